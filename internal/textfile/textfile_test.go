@@ -1,0 +1,43 @@
+package textfile
+
+import (
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
+
+func TestDecode(t *testing.T) {
+	for name, saved := range map[string]string{
+		"UTF-8":              "a\nü",
+		"UTF-8 with mark":    "\xef\xbb\xbfa\nü",
+		"CRLF":               "a\r\nü",
+		"CR":                 "a\rü",
+		"UTF-16LE":           "\xff\xfea\x00\r\x00\n\x00\xfc\x00",
+		"UTF-16BE":           "\xfe\xff\x00a\x00\n\x00\xfc",
+		"UTF-16LE, unmarked": "a\x00\n\x00\xfc\x00",
+		"UTF-16BE, unmarked": "\x00a\x00\n\x00\xfc",
+		"UTF-32LE":           "\xff\xfe\x00\x00a\x00\x00\x00\n\x00\x00\x00\xfc\x00\x00\x00",
+		"UTF-32BE":           "\x00\x00\xfe\xff\x00\x00\x00a\x00\x00\x00\n\x00\x00\x00\xfc",
+	} {
+		if got, err := Decode([]byte(saved)); err != nil || string(got) != "a\nü" {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func TestDecodeRefusesWhatItCannotKnow(t *testing.T) {
+	for _, saved := range []string{"a\nb\xfccher", "\xff\xfea\x00\n\x00b"} {
+		if _, err := Decode([]byte(saved)); err == nil || !strings.HasPrefix(err.Error(), "line 2: ") {
+			t.Errorf("%q: got %v, want an error for line 2", saved, err)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add([]byte("\xff\xfea\x00\r\x00"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if text, err := Decode(data); err == nil && (!utf8.Valid(text) || strings.Contains(string(text), "\r")) {
+			t.Errorf("got %q", text)
+		}
+	})
+}
