@@ -1,0 +1,31 @@
+package registry
+
+import "slices"
+
+// Service is the base URLs of one RDAP server. It has at least one.
+type Service struct {
+	urls []BaseURL
+}
+
+// NewService returns the service with the given base URLs, or nil if there are none.
+func NewService(urls ...BaseURL) *Service {
+	var ordered []BaseURL
+	// RFC 9224, 3: https is preferred.
+	for _, secure := range []bool{true, false} {
+		for _, u := range urls {
+			if u != (BaseURL{}) && u.Secure() == secure && !slices.Contains(ordered, u) {
+				ordered = append(ordered, u)
+			}
+		}
+	}
+	if ordered == nil {
+		return nil
+	}
+	return &Service{urls: ordered}
+}
+
+// URL returns the first https base URL, or else the first http one.
+func (s *Service) URL() BaseURL { return s.urls[0] }
+
+// URLs returns every base URL, https first. The caller must not change them.
+func (s *Service) URLs() []BaseURL { return s.urls }

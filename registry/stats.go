@@ -1,0 +1,185 @@
+package registry
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"rdap-redirector/internal/span"
+)
+
+// Stats is an RIR's statistics file, reduced to what each RIR holds.
+type Stats struct {
+	Date     time.Time // the last day covered; zero if the header gives none
+	Records  int       // of any status
+	Holdings []Holding
+	Warnings []error // the first few records that were skipped
+}
+
+// Holding is the allocated and assigned numbers of one kind at one RIR.
+type Holding struct {
+	RIR   string // afrinic, apnic, arin, lacnic or ripencc
+	Kind  Kind
+	Spans []Span // sorted and merged
+}
+
+const maxStatsWarnings = 10
+
+var rirNames = []string{"afrinic", "apnic", "arin", "lacnic", "ripencc"}
+
+// ParseStats reads the RIR statistics exchange format, plain or extended, as a
+// stream. A file that ends inside a record, or has over a tenth fewer readable
+// records than its header says, is an error. Whole files are up to 4% off.
+func ParseStats(r io.Reader) (*Stats, error) {
+	var p statsParser
+	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	lines.Split(p.splitLines)
+	for lines.Scan() {
+		p.line++
+		line := strings.TrimSpace(lines.Text())
+		if line == "" || line[0] == '#' {
+			continue
+		}
+		if err := p.read(line); err != nil {
+			return nil, fmt.Errorf("line %d: %w", p.line, err)
+		}
+	}
+	if err := lines.Err(); err != nil {
+		return nil, fmt.Errorf("line %d: %w", p.line+1, err)
+	}
+	if p.stats.Records*10 < p.promised*9 {
+		return nil, fmt.Errorf("the file is cut short: its header says %d records, and it has %d", p.promised, p.stats.Records)
+	}
+	if len(p.stats.Holdings) == 0 {
+		return nil, errors.New("no allocated or assigned record")
+	}
+	for i := range p.stats.Holdings {
+		holding := &p.stats.Holdings[i]
+		holding.Spans = slices.Clone(span.Merge(holding.Spans))
+	}
+	stats := p.stats
+	return &stats, nil
+}
+
+type statsParser struct {
+	stats     Stats
+	line      int
+	hasHeader bool
+	promised  int  // the header's count of records
+	unended   bool // the line in hand is the last, and has no line end
+}
+
+func (p *statsParser) splitLines(data []byte, atEOF bool) (int, []byte, error) {
+	p.unended = atEOF && bytes.IndexByte(data, '\n') < 0
+	return bufio.ScanLines(data, atEOF)
+}
+
+// statsFields is registry, country, type, start, value, date and status in a
+// record; version, registry, serial, records, first and last day in the header.
+type statsFields [7]string
+
+func (p *statsParser) read(line string) error {
+	var fields statsFields
+	for i := range fields {
+		fields[i], line, _ = strings.Cut(line, "|")
+		fields[i] = strings.TrimSpace(fields[i])
+	}
+	if !p.hasHeader {
+		return p.header(&fields)
+	}
+	if fields[5] == "summary" {
+		return nil
+	}
+	err := p.record(&fields)
+	if err == nil {
+		p.stats.Records++
+	}
+	// A cut inside the last field leaves a record that reads well.
+	if p.unended && (err != nil || p.stats.Records < p.promised) {
+		return errors.New("the file is cut short: it ends inside a record")
+	}
+	if err != nil && len(p.stats.Warnings) < maxStatsWarnings {
+		p.stats.Warnings = append(p.stats.Warnings, fmt.Errorf("line %d: %w", p.line, err))
+	}
+	return nil
+}
+
+func (p *statsParser) header(fields *statsFields) error {
+	_, errVersion := strconv.ParseFloat(fields[0], 32)
+	promised, errCount := strconv.ParseUint(fields[3], 10, 27)
+	if errVersion != nil || errCount != nil {
+		return errors.New("not RIR statistics: the header has the form version|registry|serial|records|…")
+	}
+	p.hasHeader, p.promised = true, int(promised)
+	p.stats.Date, _ = time.Parse("20060102", fields[5])
+	return nil
+}
+
+func (p *statsParser) record(fields *statsFields) error {
+	switch status := strings.ToLower(fields[6]); status {
+	case "allocated", "assigned":
+	case "available", "reserved", "ianapool", "ietf":
+		return nil
+	default:
+		return fmt.Errorf("unknown status %q", status)
+	}
+	name := strings.ToLower(fields[0])
+	rir := slices.Index(rirNames, name)
+	if name == "iana" {
+		return nil // the NRO's joint file lists IANA's own blocks too
+	}
+	if rir < 0 {
+		return fmt.Errorf("unknown registry %q", name)
+	}
+	kind, numbers, ok := recordSpan(strings.ToLower(fields[2]), fields[3], fields[4])
+	if !ok {
+		return fmt.Errorf("type %q, start %q and value %q give no usable range", fields[2], fields[3], fields[4])
+	}
+	holding := p.holding(rirNames[rir], kind)
+	holding.Spans = span.Append(holding.Spans, numbers)
+	return nil
+}
+
+func (p *statsParser) holding(rir string, kind Kind) *Holding {
+	for i := range p.stats.Holdings {
+		if holding := &p.stats.Holdings[i]; holding.Kind == kind && holding.RIR == rir {
+			return holding
+		}
+	}
+	p.stats.Holdings = append(p.stats.Holdings, Holding{RIR: rir, Kind: kind})
+	return &p.stats.Holdings[len(p.stats.Holdings)-1]
+}
+
+// recordSpan reads value as a count, or for IPv6 as a prefix length. No RIR
+// delegates less than a /64, which is all that a Span can tell apart.
+func recordSpan(kind, start, value string) (Kind, Span, bool) {
+	size, err := strconv.ParseUint(value, 10, 33)
+	if err != nil || size == 0 {
+		return 0, Span{}, false
+	}
+	counted := func(first uint64) Span { return Span{First: first, Last: first + size - 1} }
+	if kind == "asn" {
+		first, ok := parseASNumber(start)
+		numbers := counted(uint64(first))
+		return ASN, numbers, ok && numbers.Last <= math.MaxUint32
+	}
+	switch addr, _ := netip.ParseAddr(start); {
+	case kind == "ipv4" && addr.Is4():
+		numbers := counted(prefixSpan(netip.PrefixFrom(addr, 32)).First)
+		return IPv4, numbers, numbers.Last <= math.MaxUint32
+	case kind == "ipv6" && addr.Is6() && size <= 64:
+		return IPv6, prefixSpan(netip.PrefixFrom(addr, int(size))), true
+	}
+	return 0, Span{}, false
+}
