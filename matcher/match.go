@@ -1,0 +1,61 @@
+package matcher
+
+import (
+	"cmp"
+
+	"rdap-redirector/registry"
+)
+
+// Source is where an entry came from.
+type Source uint8
+
+// Any Override entry beats the rest, and then any from RIRStats. Among the
+// others the narrowest entry wins, and a tie goes to the one listed first here.
+const (
+	Override Source = iota + 1
+	RIRStats
+	IANA
+	Starter
+	Supplement
+	Unlisted
+	Convention
+)
+
+// String returns the source as the Redirector-Source header spells it, and ""
+// for the zero Source.
+func (s Source) String() string {
+	return [...]string{"", "override", "rir-stats", "iana", "starter", "supplement", "unlisted", "convention"}[s]
+}
+
+// Match is an entry of a table. The caller must not change it.
+type Match struct {
+	Source  Source
+	Entry   string
+	Service *registry.Service
+
+	breadth uint64 // orders the entries that contain one resource: less is narrower
+}
+
+func newMatch(source Source, entry registry.Entry) *Match {
+	match := &Match{Source: source, Entry: entry.Resource.String(), Service: entry.Service}
+	switch entry.Resource.Kind() {
+	case registry.DNS:
+		match.breadth = ^uint64(len(match.Entry))
+	case registry.IPv4, registry.IPv6:
+		match.breadth = ^uint64(entry.Resource.Prefix().Bits())
+	case registry.ASN:
+		numbers := entry.Resource.Span()
+		match.breadth = numbers.Last - numbers.First
+	case registry.ObjectTags:
+	}
+	return match
+}
+
+// compare is negative if a beats b.
+func compare(a, b *Match) int {
+	return cmp.Or(
+		cmp.Compare(min(a.Source, IANA), min(b.Source, IANA)),
+		cmp.Compare(a.breadth, b.breadth),
+		cmp.Compare(a.Source, b.Source),
+	)
+}

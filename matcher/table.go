@@ -1,0 +1,126 @@
+// Package matcher finds the entry that decides a query.
+//
+//	table := matcher.New([]matcher.Layer{{Source: matcher.IANA, File: file}}, nil)
+//	if match := table.Match(name); match != nil {
+//		fmt.Println(match.Service.URL())
+//	}
+//
+// A Table never changes, so any number of goroutines may use it with no lock.
+// The package does no I/O.
+package matcher
+
+import (
+	"slices"
+	"time"
+
+	"rdap-redirector/registry"
+)
+
+// Layer is a file and the rank that its entries have.
+type Layer struct {
+	Source Source
+	File   *registry.File
+}
+
+// Table holds every layer, ready for matching.
+type Table struct {
+	names     labelTree
+	prefixes  prefixTries
+	numbers   asTable
+	tags      tagMap
+	transfers [registry.ASN + 1]rangeTable
+
+	published map[registry.Kind]time.Time
+}
+
+// New builds a table. Of the holdings it keeps only what differs from the IANA
+// or Starter layer.
+func New(layers []Layer, holdings []Holding) *Table {
+	t := &Table{prefixes: newPrefixTries(), tags: tagMap{}, published: map[registry.Kind]time.Time{}}
+	for _, layer := range layers {
+		if layer.Source == IANA {
+			t.published[layer.File.Kind] = layer.File.Publication
+		}
+		for _, entry := range layer.File.Entries {
+			t.insert(layer.Source, entry)
+		}
+	}
+	t.prefixes.seal()
+	for _, kind := range []registry.Kind{registry.IPv4, registry.IPv6, registry.ASN} {
+		t.transfers[kind] = findTransfers(kind, layers, holdings)
+	}
+	t.numbers.seal(t.transfers[registry.ASN])
+	return t
+}
+
+func (t *Table) insert(source Source, entry registry.Entry) {
+	match := newMatch(source, entry)
+	switch entry.Resource.Kind() {
+	case registry.DNS:
+		t.names.insert(match)
+	case registry.IPv4, registry.IPv6:
+		t.prefixes.insert(entry.Resource.Prefix(), match)
+	case registry.ASN:
+		t.numbers.insert(entry.Resource.Span(), match)
+	case registry.ObjectTags:
+		t.tags.insert(match)
+	}
+}
+
+// Match returns the entry that decides where a resource is sent, or nil. A
+// range of AS numbers also matches adjoining entries of one server.
+func (t *Table) Match(resource registry.Resource) *Match {
+	if resource.Kind() == registry.ASN {
+		return t.numbers.match(resource.Span())
+	}
+	var best *Match
+	t.visit(resource, func(match *Match) {
+		if best == nil || compare(match, best) < 0 {
+			best = match
+		}
+	})
+	return best
+}
+
+// Matches returns every entry that contains all of a resource, best first.
+func (t *Table) Matches(resource registry.Resource) []*Match {
+	var all []*Match
+	t.visit(resource, func(match *Match) { all = append(all, match) })
+	slices.SortStableFunc(all, compare)
+	return all
+}
+
+func (t *Table) visit(resource registry.Resource, found func(*Match)) {
+	switch kind := resource.Kind(); kind {
+	case registry.DNS:
+		t.names.visit(resource.String(), found)
+	case registry.IPv4, registry.IPv6:
+		t.prefixes.visit(resource.Prefix(), found)
+		if transfers := t.transfers[kind]; len(transfers) > 0 {
+			if match := transfers.containing(resource.Span()); match != nil {
+				found(match)
+			}
+		}
+	case registry.ASN:
+		t.numbers.visit(resource.Span(), found)
+	case registry.ObjectTags:
+		t.tags.visit(resource.String(), found)
+	}
+}
+
+// Published returns the date of IANA's file for a registry, and whether that
+// file is in the table at all.
+func (t *Table) Published(kind registry.Kind) (time.Time, bool) {
+	date, loaded := t.published[kind]
+	return date, loaded
+}
+
+// Complete reports whether IANA's four RFC 9224 files are in the table.
+func (t *Table) Complete() bool {
+	for _, kind := range registry.Kinds() {
+		if _, loaded := t.published[kind]; !loaded && kind != registry.ObjectTags {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,14 @@
+package matcher
+
+// tagMap matches object tags (RFC 8521, 2).
+type tagMap map[string][]*Match
+
+func (t tagMap) insert(match *Match) {
+	t[match.Entry] = append(t[match.Entry], match)
+}
+
+func (t tagMap) visit(tag string, found func(*Match)) {
+	for _, match := range t[tag] {
+		found(match)
+	}
+}
