@@ -1,0 +1,72 @@
+// Package fetcher keeps files fresh, and keeps the last good copy of each for as
+// long as its source fails.
+//
+//	file, err := fetcher.Add(fetcher.New(options), fetcher.Spec[*registry.File]{
+//		Location: "https://data.iana.org/rdap/dns.json",
+//		Parse:    parse,
+//		OnChange: rebuild,
+//	})
+//	file.Load()      // what is on disk
+//	go file.Run(ctx) // and from then on, whatever the source serves
+//
+// It knows neither routes nor file formats.
+package fetcher
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/patrickmn/go-cache"
+)
+
+// Options apply to all of a Fetcher's files. The zero value works.
+type Options struct {
+	CacheDir   string            // where downloads are kept; "" keeps them in memory only
+	Offline    bool              // take URLs from CacheDir alone
+	AllowHTTP  bool              // accept plain http beyond loopback
+	MinRefresh time.Duration     // the least time that a download stays fresh; default 5m
+	MaxRefresh time.Duration     // the most; default 24h
+	UserAgent  string            // default "rdap-redirector"
+	Transport  http.RoundTripper // default http.DefaultTransport
+	Logger     *slog.Logger      // default none
+}
+
+// Fetcher is the schedule and the HTTP client that files share.
+type Fetcher struct {
+	options Options
+	client  *http.Client
+
+	// fresh holds each file's copy until the source is to be asked again. A file
+	// is due exactly when it has no live item here.
+	fresh *cache.Cache
+
+	mu    sync.Mutex
+	wakes []chan struct{}
+}
+
+// New returns a Fetcher with no files.
+func New(options Options) *Fetcher {
+	options.MinRefresh = cmp.Or(options.MinRefresh, 5*time.Minute)
+	options.MaxRefresh = cmp.Or(options.MaxRefresh, 24*time.Hour)
+	options.UserAgent = cmp.Or(options.UserAgent, "rdap-redirector")
+	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
+	// No janitor: there is one item for each file, and it is soon replaced.
+	f := &Fetcher{options: options, fresh: cache.New(cache.NoExpiration, 0)}
+	f.client = &http.Client{Transport: options.Transport, CheckRedirect: f.checkRedirect}
+	return f
+}
+
+// RefreshAll makes every running file ask its source now, however fresh it is.
+func (f *Fetcher) RefreshAll() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, wake := range f.wakes {
+		select {
+		case wake <- struct{}{}:
+		default:
+		}
+	}
+}

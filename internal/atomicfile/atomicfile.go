@@ -1,0 +1,76 @@
+// Package atomicfile replaces files so that a reader, or a restart after a
+// kill, finds either the old content or the new.
+package atomicfile
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// File is the next content of a file. Its first write error surfaces in Commit,
+// so a full disk does not disturb a stream that is copied here on its way.
+type File struct {
+	path string
+	temp *os.File
+	err  error
+}
+
+// Create starts to replace the file at path, making its directory if need be.
+func Create(path string) *File {
+	f := &File{path: path}
+	dir, prefix := filepath.Dir(path), "."+filepath.Base(path)+".tmp"
+	if f.err = os.MkdirAll(dir, 0o755); f.err == nil {
+		removeAbandoned(dir, prefix)
+		f.temp, f.err = os.CreateTemp(dir, prefix)
+	}
+	return f
+}
+
+// removeAbandoned clears what killed writers left. A recent file may belong to
+// a live process that shares the directory.
+func removeAbandoned(dir, prefix string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), prefix) {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > time.Hour {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
+}
+
+// Write never fails; see File.
+func (f *File) Write(p []byte) (int, error) {
+	if f.err == nil {
+		_, f.err = f.temp.Write(p)
+	}
+	return len(p), nil
+}
+
+// Err returns the first error so far.
+func (f *File) Err() error { return f.err }
+
+// Commit puts the content in place, readable by all.
+func (f *File) Commit() error {
+	defer f.Discard()
+	if f.err != nil {
+		return f.err
+	}
+	_ = f.temp.Chmod(0o644) // some file systems have no modes
+	if err := errors.Join(f.temp.Sync(), f.temp.Close()); err != nil {
+		return err
+	}
+	return os.Rename(f.temp.Name(), f.path)
+}
+
+// Discard drops the content, unless it was committed.
+func (f *File) Discard() {
+	if f.temp != nil {
+		_ = f.temp.Close()
+		_ = os.Remove(f.temp.Name())
+	}
+}
