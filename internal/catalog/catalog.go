@@ -1,0 +1,121 @@
+// Package catalog joins the fetcher to the matcher: it knows which files make up
+// the layers, and publishes a new table whenever one of them changes.
+package catalog
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+
+	"rdap-redirector/fetcher"
+	"rdap-redirector/matcher"
+	"rdap-redirector/registry"
+)
+
+// Options name the layers. A source is a base URL or a directory.
+type Options struct {
+	Source       string
+	Override     string
+	Supplement   string
+	RIRStats     []string // files, URLs, or "all"
+	UnlistedTLDs bool
+	NoStarter    bool
+	PublicURLs   []registry.BaseURL // never redirected to
+}
+
+// Catalog is the loaded files and the table built from them.
+type Catalog struct {
+	options   Options
+	log       *slog.Logger
+	bootstrap []*bootstrapFile // IANA's first, in the order of their kinds
+	stats     []*statsFile
+
+	building sync.Mutex
+	current  atomic.Pointer[edition] // nil until Open has read the disk
+}
+
+// Open loads what is on disk, and fetches local layers that have no cached copy,
+// since answers without them would be wrong. RIR statistics wait for Run or
+// Refresh. An error is a mistake of the operator's.
+func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slog.Logger) (*Catalog, error) {
+	c := &Catalog{options: options, log: log}
+	err := errors.Join(
+		c.addSource(files, matcher.IANA, "--source", options.Source),
+		c.addSource(files, matcher.Override, "--override", options.Override),
+		c.addSource(files, matcher.Supplement, "--supplement", options.Supplement),
+		c.addStats(files, options.RIRStats),
+	)
+	if err != nil {
+		return nil, err
+	}
+
+	var loading sync.WaitGroup
+	for _, file := range c.bootstrap {
+		loading.Go(func() {
+			file.Load()
+			if file.layer != matcher.IANA && file.Status().LastSuccess.IsZero() {
+				file.Refresh(ctx)
+			}
+		})
+	}
+	loading.Wait()
+	for _, file := range c.bootstrap {
+		err = errors.Join(err, file.mistake())
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.rebuild()
+	return c, nil
+}
+
+// Run keeps every file fresh until ctx ends.
+func (c *Catalog) Run(ctx context.Context) { c.each(ctx, refresher.Run) }
+
+// Refresh brings every file that is due up to date, once.
+func (c *Catalog) Refresh(ctx context.Context) { c.each(ctx, refresher.Refresh) }
+
+type refresher interface {
+	Run(context.Context)
+	Refresh(context.Context)
+}
+
+func (c *Catalog) each(ctx context.Context, do func(refresher, context.Context)) {
+	var running sync.WaitGroup
+	for _, file := range c.bootstrap {
+		running.Go(func() { do(file, ctx) })
+	}
+	for _, file := range c.stats {
+		running.Go(func() {
+			file.Load()
+			do(file, ctx)
+		})
+	}
+	running.Wait()
+}
+
+// Table returns the current table. It takes no lock.
+func (c *Catalog) Table() *matcher.Table { return c.current.Load().table }
+
+// RIR returns the title of the RIR that a service belongs to, or "".
+func (c *Catalog) RIR(service *registry.Service) string {
+	return c.current.Load().rirs[service.URL()]
+}
+
+func (c *Catalog) changed() {
+	if c.current.Load() != nil {
+		c.rebuild()
+	}
+}
+
+// Locate puts a file's name before each line of an error.
+func Locate(place string, err error) error {
+	var located []error
+	for _, line := range errorLines(err) {
+		located = append(located, fmt.Errorf("%s: %s", place, line))
+	}
+	return errors.Join(located...)
+}

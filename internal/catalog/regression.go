@@ -1,0 +1,68 @@
+package catalog
+
+import (
+	"fmt"
+	"time"
+
+	"rdap-redirector/internal/span"
+	"rdap-redirector/registry"
+)
+
+// maxLoss is far above IANA's real churn, and far below a broken export.
+const maxLoss = 0.2
+
+// Regression says why a download looks worse than the loaded file, or returns
+// nil. IANA's CDN has alternated between two versions for days on end.
+func Regression(loaded, offered *registry.File) error {
+	if err := older(loaded.Publication, offered.Publication); err != nil {
+		return err
+	}
+	if loaded.Kind != registry.DNS && loaded.Kind != registry.ObjectTags {
+		before := covered(loaded)
+		return shrunken(span.Size(span.Subtract(before, covered(offered))), span.Size(before), "number space")
+	}
+	kept, lost := services(offered), 0.0
+	for _, entry := range loaded.Entries {
+		if kept[entry.Resource] == nil {
+			lost++
+		}
+	}
+	return shrunken(lost, float64(len(loaded.Entries)), "names")
+}
+
+func statsRegression(loaded, offered *registry.Stats) error {
+	if err := older(loaded.Date, offered.Date); err != nil {
+		return err
+	}
+	return shrunken(float64(loaded.Records-offered.Records), float64(loaded.Records), "records")
+}
+
+func older(loaded, offered time.Time) error {
+	if offered.IsZero() || !offered.Before(loaded) {
+		return nil
+	}
+	return fmt.Errorf("its publication, %s, is older than the loaded %s", offered.Format(time.RFC3339), loaded.Format(time.RFC3339))
+}
+
+func shrunken(lost, total float64, what string) error {
+	if lost/total <= maxLoss {
+		return nil
+	}
+	return fmt.Errorf("it loses %.0f%% of the %s", 100*lost/total, what)
+}
+
+func covered(file *registry.File) []span.Span {
+	spans := make([]span.Span, len(file.Entries))
+	for i, entry := range file.Entries {
+		spans[i] = entry.Resource.Span()
+	}
+	return span.Merge(spans)
+}
+
+func services(file *registry.File) map[registry.Resource]*registry.Service {
+	byResource := make(map[registry.Resource]*registry.Service, len(file.Entries))
+	for _, entry := range file.Entries {
+		byResource[entry.Resource] = entry.Service
+	}
+	return byResource
+}

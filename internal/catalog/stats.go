@@ -1,0 +1,73 @@
+package catalog
+
+import (
+	"fmt"
+	"net/url"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/builtin"
+	"rdap-redirector/registry"
+)
+
+// statsFile is one RIR statistics file.
+type statsFile struct {
+	*fetcher.File[*registry.Stats]
+	name string // unique, and safe to show
+}
+
+func (c *Catalog) addStats(files *fetcher.Fetcher, given []string) error {
+	for _, location := range expandStats(given) {
+		name, err := statsName(location)
+		if err != nil {
+			return Locate("--rir-stats", err)
+		}
+		if slices.ContainsFunc(c.stats, func(f *statsFile) bool { return f.name == name }) {
+			name = fmt.Sprintf("%s (%d)", name, len(c.stats)+1)
+		}
+		file, err := fetcher.Add(files, fetcher.Spec[*registry.Stats]{
+			Location: location, Limit: 256 << 20, Timeout: 10 * time.Minute,
+			Parse: registry.ParseStats, HoldBack: statsRegression, OnChange: c.changed,
+		})
+		if err != nil {
+			return Locate("--rir-stats", err)
+		}
+		c.stats = append(c.stats, &statsFile{File: file, name: name})
+	}
+	return nil
+}
+
+func expandStats(given []string) []string {
+	var locations []string
+	for _, item := range given {
+		expanded := []string{item}
+		if item == "all" {
+			expanded = builtin.StatsURLs()
+		}
+		for _, location := range expanded {
+			if !slices.Contains(locations, location) {
+				locations = append(locations, location)
+			}
+		}
+	}
+	return locations
+}
+
+func statsName(location string) (string, error) {
+	if fetcher.IsURL(location) {
+		u, err := url.Parse(location)
+		if err != nil {
+			return "", fmt.Errorf("a URL has the form %s", builtin.StatsURLs()[0])
+		}
+		return path.Base(u.EscapedPath()), nil
+	}
+	if info, err := os.Stat(location); err != nil || info.IsDir() {
+		return "", fmt.Errorf(`%q is no file; give a statistics file, a URL, or "all"`, location)
+	}
+	return strings.ToValidUTF8(filepath.Base(location), "?"), nil
+}
