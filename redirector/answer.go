@@ -1,0 +1,104 @@
+package redirector
+
+import (
+	"math"
+	"net/http"
+	"strconv"
+	"time"
+
+	"rdap-redirector/matcher"
+)
+
+// Header values are built once and shared by every answer. They are set by map
+// key, which spares net/http's canonicalising of each name.
+var (
+	rdapType       = []string{"application/rdap+json"}
+	anyOrigin      = []string{"*"}
+	exposedHeaders = []string{"Redirector-Source, Redirector-Reason, Retry-After"}
+	allowedMethods = []string{"GET, HEAD, OPTIONS"}
+	noStore        = []string{"no-store"}
+	noSniff        = []string{"nosniff"}
+	zeroLength     = []string{"0"}
+
+	sourceValues = func() (values [matcher.Convention + 1][]string) {
+		for source := range values {
+			values[source] = []string{matcher.Source(source).String()}
+		}
+		return values
+	}()
+)
+
+// RFC 7480, 4.2 and 5.6.
+func setCommon(header http.Header) {
+	header["Content-Type"] = rdapType
+	header["Access-Control-Allow-Origin"] = anyOrigin
+	header["Access-Control-Expose-Headers"] = exposedHeaders
+}
+
+// RFC 7480, 5.2.
+func (r *Redirector) redirect(w http.ResponseWriter, d *decision) Outcome {
+	header := w.Header()
+	setCommon(header)
+	header["Location"] = []string{d.url(d.base)}
+	header["Redirector-Source"] = sourceValues[d.match.Source]
+	header["Content-Length"] = zeroLength
+	if d.provisional {
+		header["Cache-Control"] = r.cacheBrief
+	} else {
+		header["Cache-Control"] = r.cacheLong
+	}
+	for _, alternate := range d.alternates() {
+		header["Link"] = append(header["Link"], "<"+alternate+`>; rel="alternate"`)
+	}
+	w.WriteHeader(r.options.RedirectStatus)
+	return Outcome{Kind: d.kind, Status: r.options.RedirectStatus, Source: d.match.Source, Host: d.base.Host()}
+}
+
+// dataRetry is when a client may well find a missing file loaded.
+const dataRetry = 10 * time.Second
+
+func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind Kind, refusal *refusal) Outcome {
+	header := w.Header()
+	setCommon(header)
+	header["Redirector-Reason"] = refusal.reasonValue
+	switch refusal.reason {
+	case reasonNoKnownServer, reasonSpecialUse, reasonUnroutableSearch, reasonUnsupportedQuery:
+		header["Cache-Control"] = r.cacheBrief
+	case reasonDataNotLoaded:
+		setRetryAfter(header, dataRetry)
+		fallthrough
+	default:
+		header["Cache-Control"] = noStore
+	}
+	header["Content-Length"] = refusal.lengthValue
+	writeBody(w, request, refusal.status, refusal.body)
+	return Outcome{Kind: kind, Status: refusal.status, Reason: refusal.reason}
+}
+
+func setRetryAfter(header http.Header, wait time.Duration) {
+	header["Retry-After"] = []string{strconv.Itoa(int(math.Ceil(wait.Seconds())))}
+}
+
+func preflight(w http.ResponseWriter) Outcome {
+	header := w.Header()
+	setCommon(header)
+	header["Allow"] = allowedMethods
+	header["Access-Control-Allow-Methods"] = allowedMethods
+	header["Access-Control-Allow-Headers"] = []string{"*, Authorization"} // "*" alone leaves that one out
+	header["Access-Control-Max-Age"] = []string{"86400"}
+	w.WriteHeader(http.StatusNoContent)
+	return Outcome{Status: http.StatusNoContent}
+}
+
+// writeBody gives HEAD the headers of GET, the length included.
+func writeBody(w http.ResponseWriter, request *http.Request, status int, body []byte) {
+	header := w.Header()
+	header["X-Content-Type-Options"] = noSniff
+	if header["Content-Length"] == nil {
+		header["Content-Length"] = []string{strconv.Itoa(len(body))}
+	}
+	w.WriteHeader(status)
+	if request.Method != http.MethodHead {
+		_, _ = w.Write(body) // a client that has left needs no answer
+	}
+}

@@ -1,0 +1,67 @@
+package redirector
+
+import (
+	"rdap-redirector/matcher"
+	"rdap-redirector/registry"
+)
+
+// decision is the answer to a query: a refusal, help, or a redirect.
+type decision struct {
+	query
+	table   *matcher.Table
+	refusal *refusal
+
+	match       *matcher.Match
+	base        registry.BaseURL
+	provisional bool // made without IANA's file, so not to be cached for long
+}
+
+// decide is the one function behind redirects, /explain, the page and the
+// lookup command. The path is still escaped, and starts after the base path.
+func (r *Redirector) decide(path, rawQuery string, secure bool) decision {
+	d := decision{table: r.options.Table()}
+	if d.refusal = r.parse(&d.query, path, rawQuery); d.refusal != nil || d.kind == kindHelp {
+		return d
+	}
+	switch {
+	case d.isTLD && r.tldServer != nil:
+		d.match = r.tldServer
+	default:
+		d.match = d.table.Match(d.resource)
+		_, loaded := d.table.Published(d.resource.Kind())
+		d.provisional = !loaded
+	}
+	if d.match == nil {
+		d.refusal = r.miss(d.table, d.resource)
+		return d
+	}
+	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !secure)
+	return d
+}
+
+func chooseBaseURL(service *registry.Service, preferPlain bool) registry.BaseURL {
+	if preferPlain {
+		for _, u := range service.URLs() {
+			if !u.Secure() {
+				return u
+			}
+		}
+	}
+	return service.URL()
+}
+
+// url builds a Location from the parsed query, never from the raw request.
+func (q *query) url(base registry.BaseURL) string {
+	return base.String() + q.head + q.value + q.params
+}
+
+// alternates returns the query's URL at the service's other https base URLs.
+func (d *decision) alternates() []string {
+	var urls []string
+	for _, u := range d.match.Service.URLs() {
+		if u != d.base && u.Secure() {
+			urls = append(urls, d.url(u))
+		}
+	}
+	return urls
+}

@@ -1,0 +1,99 @@
+package redirector
+
+import (
+	"encoding/json"
+	"net/http"
+	"strings"
+	"unicode"
+
+	"github.com/labstack/echo/v4"
+
+	"rdap-redirector/internal/textfile"
+)
+
+// Explanation is the answer that a query would get, and why.
+type Explanation struct {
+	Query       string      `json:"query"` // as given, with anything unprintable replaced
+	Kind        string      `json:"kind"`
+	Path        string      `json:"path"` // the RDAP query that it was read as
+	Status      int         `json:"status"`
+	Location    string      `json:"location"`
+	Source      string      `json:"source"`
+	Entry       string      `json:"entry"`
+	Reason      string      `json:"reason"`
+	Description []string    `json:"description"`
+	Alternates  []string    `json:"alternates,omitempty"`
+	Lost        []Candidate `json:"lost"` // the other entries that contain the query, best first
+}
+
+// Candidate is an entry that contains a query.
+type Candidate struct {
+	Source  string `json:"source"`
+	Entry   string `json:"entry"`
+	BaseURL string `json:"base_url"`
+}
+
+// Explain takes what a person would paste: a name, URL, e-mail address, IP
+// address, prefix, AS number, handle or RDAP path. secure stands for the scheme
+// of the request, which matters only with Options.MatchScheme.
+func (r *Redirector) Explain(text string, secure bool) Explanation {
+	text = strings.TrimFunc(text, func(c rune) bool { return unicode.IsSpace(c) || c == '\uFEFF' || c == '\u200B' })
+	d := decision{refusal: targetTooLong}
+	if len(text) <= maxTarget {
+		path, rawQuery, _ := strings.Cut(r.guessTarget(text), "?")
+		d = r.decide(path, rawQuery, secure)
+	}
+	e := Explanation{Query: textfile.Printable(text[:min(len(text), maxTarget)]), Kind: d.kind.String(), Lost: []Candidate{}}
+	switch {
+	case d.refusal != nil:
+		e.Status, e.Reason, e.Description = d.refusal.status, d.refusal.reason.String(), append(e.Description, d.refusal.description...)
+		if d.refusal.reason == reasonMalformedQuery || d.refusal.reason == reasonUnroutableSearch || d.value == "" {
+			return e
+		}
+	case d.kind == kindHelp:
+		d.head = "help"
+		e.Status, e.Description = http.StatusOK, []string{"The redirector answers this itself."}
+	default:
+		r.explainRedirect(&e, &d)
+	}
+	e.Path = "/" + d.head + d.value + d.params
+	return e
+}
+
+var sourceWords = map[string]string{
+	"override":   "the operator's override, which beats every other layer",
+	"rir-stats":  "the RIRs' statistics, which name today's holder",
+	"iana":       "IANA's bootstrap file",
+	"starter":    "the built-in starter table, which serves until IANA's file is loaded",
+	"supplement": "the operator's supplement",
+	"unlisted":   "the built-in list of servers that IANA does not list",
+	"convention": "the handle suffixes that RIRs use by convention",
+}
+
+func (r *Redirector) explainRedirect(e *Explanation, d *decision) {
+	e.Status, e.Location, e.Alternates = r.options.RedirectStatus, d.url(d.base), d.alternates()
+	e.Source, e.Entry = d.match.Source.String(), d.match.Entry
+	e.Description = []string{`It matches the entry "` + e.Entry + `" in ` + sourceWords[e.Source] + "."}
+	if d.match == r.tldServer {
+		e.Description = []string{"A TLD's own record is held by the TLD server, not by that TLD's registry."}
+	}
+	for _, match := range d.table.Matches(d.resource) {
+		if match != d.match {
+			e.Lost = append(e.Lost, Candidate{match.Source.String(), match.Entry, match.Service.URL().String()})
+		}
+	}
+}
+
+func (r *Redirector) serveExplanation(c echo.Context, client Client) Outcome {
+	w, request := c.Response(), c.Request()
+	text := c.QueryParam("q")
+	if text == "" {
+		return r.refuse(w, request, kindPage, malformed("There is nothing to explain.", "/explain?q=example.com"))
+	}
+	body, _ := json.MarshalIndent(r.Explain(text, client.Secure), "", "  ") // strings always encode
+	setCommon(w.Header())
+	w.Header()["Content-Type"] = []string{echo.MIMEApplicationJSON}
+	w.Header()["Cache-Control"] = noStore
+	writeBody(w, request, http.StatusOK, append(body, '\n'))
+	return Outcome{Kind: kindPage, Status: http.StatusOK}
+}

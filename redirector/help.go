@@ -1,0 +1,99 @@
+package redirector
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"time"
+
+	"rdap-redirector/internal/builtin"
+	"rdap-redirector/matcher"
+	"rdap-redirector/registry"
+)
+
+// Notice is a notice of RFC 9083, 4.3.
+type Notice struct {
+	Title       string   `json:"title,omitempty"`
+	Type        string   `json:"type,omitempty"`
+	Description []string `json:"description"`
+	Links       []Link   `json:"links,omitempty"`
+}
+
+// Link is a link of RFC 9083, 4.2.
+type Link struct {
+	Value    string   `json:"value"` // default: Href
+	Rel      string   `json:"rel"`
+	Href     string   `json:"href"`
+	Hreflang []string `json:"hreflang,omitempty"`
+	Title    string   `json:"title,omitempty"`
+	Media    string   `json:"media,omitempty"`
+	Type     string   `json:"type,omitempty"`
+}
+
+func completeLinks(links []Link) []Link {
+	links = slices.Clone(links)
+	for i := range links {
+		links[i].Value = cmp.Or(links[i].Value, links[i].Href)
+	}
+	return links
+}
+
+// helpBody is RFC 9083, 7.
+type helpBody struct {
+	Conformance []string `json:"rdapConformance"`
+	Notices     []Notice `json:"notices"`
+	versioningMembers
+}
+
+func (r *Redirector) serveHelp(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
+	now := r.options.Now()
+	help := helpBody{
+		Conformance:       []string{levelZero, objectTagID, versioningID},
+		Notices:           r.notices(d.table),
+		versioningMembers: renderVersioning(r.extensions.declared, requestedVersions(request.URL.RawQuery), now),
+	}
+	for _, extension := range r.extensions.declared {
+		if extension.inForce(now) {
+			help.Conformance = append(help.Conformance, extension.ID)
+		}
+	}
+	body, _ := json.MarshalIndent(help, "", "  ") // strings and RFC 3339 dates always encode
+	setCommon(w.Header())
+	w.Header()["Cache-Control"] = noStore // it changes by the clock
+	writeBody(w, request, http.StatusOK, append(body, '\n'))
+	return Outcome{Kind: kindHelp, Status: http.StatusOK}
+}
+
+func (r *Redirector) notices(table *matcher.Table) []Notice {
+	notices := []Notice{
+		{Title: "About this service", Description: []string{
+			"This is an RDAP redirector. It holds no registration data: it redirects each query to the authoritative server, by IANA's bootstrap files (RFC 9224, RFC 8521).",
+			"Lookups: domain/NAME, nameserver/NAME, ip/ADDRESS, ip/ADDRESS/LENGTH, autnum/NUMBER and entity/HANDLE.",
+			"Searches: domains?name=, nameservers?name= and entities?handle= with a literal suffix, and the relation searches of RFC 9910.",
+			"A 404 from here means that no server is known. It never means that a name is free.",
+		}},
+		{Title: "Bootstrap data", Description: describeData(table)},
+		{Title: "Rate limit", Description: []string{cmp.Or(r.options.RateLimitNotice, "This service sets no rate limit. The registries set their own.")}},
+	}
+	for _, notice := range r.options.Notices {
+		notice.Links = completeLinks(notice.Links)
+		notices = append(notices, notice)
+	}
+	return notices
+}
+
+func describeData(table *matcher.Table) []string {
+	var lines []string
+	for _, kind := range registry.Kinds() {
+		switch published, loaded := table.Published(kind); {
+		case !loaded:
+			lines = append(lines, kind.FileName()+" is not loaded. Any answers from the starter table are as of "+publicationDay(builtin.StarterDate)+".")
+		case published.IsZero():
+			lines = append(lines, kind.FileName()+" gives no publication date.")
+		default:
+			lines = append(lines, kind.FileName()+" was published on "+published.Format(time.RFC3339)+".")
+		}
+	}
+	return lines
+}

@@ -1,0 +1,144 @@
+package redirector
+
+import (
+	"errors"
+	"net/url"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"rdap-redirector/registry"
+)
+
+var lookupForms = [...]string{
+	kindDomain:     "/domain/example.com",
+	kindNameserver: "/nameserver/ns1.example.com",
+	kindIP:         "/ip/192.0.2.1, /ip/192.0.2.0/24 or /ip/2001:db8::1",
+	kindAutnum:     "/autnum/64496",
+	kindEntity:     "/entity/EXAMPLE-RIPE",
+}
+
+// parseValue reads the escaped rest of a path as the value of a lookup (RFC 9082, 3.1).
+func (q *query) parseValue(kind Kind, escaped string) *refusal {
+	text, err := unescape(escaped)
+	if err == nil {
+		text, err = clean(text)
+	}
+	if err == nil && kind == kindEntity && strings.Contains(escaped, "/") {
+		err = errors.New("a handle is one path segment")
+	}
+	if err == nil {
+		err = q.setValue(kind, text)
+	}
+	if err != nil {
+		return badValue(err, lookupForms[kind])
+	}
+	return nil
+}
+
+func badValue(err error, form string) *refusal {
+	return malformed("The value cannot be used: "+err.Error()+".", form)
+}
+
+func (q *query) setValue(kind Kind, text string) error {
+	switch kind {
+	case kindIP:
+		return q.setPrefix(text)
+	case kindAutnum:
+		// Only a relation search takes a range.
+		if q.kind != kindAutnums && strings.Contains(text, "-") {
+			return errors.New("a lookup takes one AS number, from 0 to 4294967295")
+		}
+		return q.setASRange(text)
+	case kindEntity:
+		return q.setHandle(text)
+	default:
+		err := q.setName(text)
+		q.isTLD = kind == kindDomain && !strings.Contains(q.value, ".")
+		return err
+	}
+}
+
+func (q *query) setName(text string) error {
+	name, err := registry.ParseName(text)
+	if err != nil {
+		return err
+	}
+	q.value = name.String()
+	q.resource, err = name.Reverse()
+	return err
+}
+
+func (q *query) setPrefix(text string) (err error) {
+	if q.resource, err = registry.ParsePrefix(text); err != nil {
+		return err
+	}
+	var room [64]byte
+	canonical := q.resource.Prefix().Addr().AppendTo(room[:0])
+	if strings.Contains(text, "/") {
+		canonical = q.resource.Prefix().AppendTo(room[:0])
+	}
+	if q.value = text; string(canonical) != text { // most are canonical already, and cost no allocation
+		q.value = string(canonical)
+	}
+	return nil
+}
+
+func (q *query) setASRange(text string) (err error) {
+	q.resource, err = registry.ParseASRange(text)
+	q.value = q.resource.String()
+	return err
+}
+
+// RFC 8521, 2.
+func (q *query) setHandle(handle string) error {
+	// A server that decodes before it resolves dot segments would leave its base path.
+	for segment := range strings.FieldsFuncSeq(handle, func(c rune) bool { return c == '/' || c == '\\' || c == ';' }) {
+		if segment == "." || segment == ".." {
+			return errors.New(`a handle cannot hold a "." or ".." segment`)
+		}
+	}
+	q.value = url.PathEscape(handle)
+	q.resource = registry.TagOf(handle)
+	return nil
+}
+
+func unescape(escaped string) (string, error) {
+	if strings.IndexByte(escaped, '%') < 0 {
+		return escaped, nil
+	}
+	text, err := url.PathUnescape(escaped)
+	if err != nil {
+		return "", errBadEscape
+	}
+	return text, nil
+}
+
+var errBadEscape = errors.New("a percent sign must be followed by two hex digits")
+
+// clean drops spaces around a decoded value, and refuses what no value may hold.
+func clean(text string) (string, error) {
+	if text != "" && isPlain(text) {
+		return text, nil
+	}
+	text = strings.TrimFunc(text, func(c rune) bool { return unicode.Is(unicode.Zs, c) })
+	switch {
+	case text == "":
+		return "", errors.New("it is missing")
+	case !utf8.ValidString(text):
+		return "", errors.New("it is not valid UTF-8")
+	case strings.ContainsFunc(text, unicode.IsControl):
+		return "", errors.New("it holds a control character")
+	}
+	return text, nil
+}
+
+// isPlain reports whether text is all visible ASCII.
+func isPlain(text string) bool {
+	for i := range len(text) {
+		if text[i] <= ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
+}

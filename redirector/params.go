@@ -1,0 +1,78 @@
+package redirector
+
+import (
+	"iter"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+// parameters yields each decoded name with its value still escaped, in order.
+// url.ParseQuery would lose the order and the escaping of opaque values.
+func parameters(rawQuery string) iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for pair := range strings.SplitSeq(rawQuery, "&") {
+			escaped, value, _ := strings.Cut(pair, "=")
+			if name, err := url.QueryUnescape(escaped); err == nil && name != "" && !yield(name, value) {
+				return
+			}
+		}
+	}
+}
+
+// forward keeps the parameters on the allow-list. The rest are ignored (RFC 7480,
+// 4.3) and never copied, for they may hold credentials meant for this server.
+func (r *Redirector) forward(q *query, rawQuery string) *refusal {
+	var kept []string
+	for name, escaped := range parameters(rawQuery) {
+		if !r.forwards(q, name) {
+			continue
+		}
+		if _, err := url.QueryUnescape(escaped); err != nil {
+			return badValue(errBadEscape, name+"=50%25")
+		}
+		kept = append(kept, name+"="+escapeOpaque(escaped))
+	}
+	if versions := requestedVersions(rawQuery); len(versions) > 0 {
+		kept = append(kept, "versioning="+strings.Join(versions, ","))
+	}
+	if len(kept) == 0 {
+		return nil
+	}
+	if q.params = "?"; q.hasOwnParameter() {
+		q.params = "&"
+	}
+	q.params += strings.Join(kept, "&")
+	return nil
+}
+
+func (q *query) hasOwnParameter() bool { return strings.HasSuffix(q.head, "=") }
+
+func (r *Redirector) forwards(q *query, name string) bool {
+	switch {
+	case name == "versioning", q.hasOwnParameter() && name == searches[q.kind].routable:
+		return false // these are parsed, and go out in canonical form
+	case q.kind.isSearch() && slices.Contains([]string{"count", "sort", "cursor", "fieldSet"}, name): // RFC 8977, RFC 8982
+		return true
+	case q.kind.isSearch() && !q.hasOwnParameter() && name == "status": // RFC 9910, 3.3
+		return true
+	case slices.Contains(r.options.ForwardParams, name):
+		return true
+	}
+	extension := r.extensions.parameters[name]
+	return extension != nil && extension.inForce(r.options.Now())
+}
+
+// escapeOpaque makes a value with sound escapes safe in a URL. It decodes
+// nothing, because only the target knows whether + in a cursor is a space.
+func escapeOpaque(escaped string) string {
+	var safe strings.Builder
+	for i := range len(escaped) {
+		if c := escaped[i : i+1]; strings.Contains("%+*:,=/@", c) {
+			safe.WriteString(c)
+		} else {
+			safe.WriteString(url.QueryEscape(c))
+		}
+	}
+	return safe.String()
+}

@@ -1,0 +1,115 @@
+// Package redirector answers RDAP queries with redirects to the authoritative
+// servers (RFC 7480, appendix C).
+//
+//	handler, err := redirector.New(redirector.Options{Table: currentTable})
+//	http.ListenAndServe("127.0.0.1:8080", handler)
+//
+// A request is parsed into a typed query, the table is asked, and the answer is
+// written. Explain gives the same decision as data.
+package redirector
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"rdap-redirector/matcher"
+	"rdap-redirector/registry"
+)
+
+// Options configure a Redirector. Only Table is required.
+type Options struct {
+	// Table returns the current table. It is called once for each request.
+	Table func() *matcher.Table
+
+	BasePath       string           // a prefix for the routes, such as "/rdap"
+	RedirectStatus int              // 301, 302, 303 or 307; default 302
+	MissStatus     int              // of no-known-server: 404 or 501; default 404
+	MaxAge         time.Duration    // how long a redirect may be cached
+	TLDServer      registry.BaseURL // holds the TLDs' own records; zero for none
+	MatchScheme    bool             // send plain http requests to http base URLs
+
+	ForwardParams   []string // query parameters to pass on, beyond the standard ones
+	Extensions      []Extension
+	Notices         []Notice // the operator's, shown last in /help
+	RateLimitNotice string   // what /help says of the limit that Screen applies
+
+	Screen   func(*http.Request) Client   // judges every request but health checks
+	Observe  func(*http.Request, Outcome) // sees every answer but those to health checks
+	Draining func() bool                  // while true, /readyz is 503
+	Now      func() time.Time             // the clock that starts and ends versions
+	Logger   *slog.Logger
+}
+
+// Client is what Options.Screen found out about a request's sender.
+type Client struct {
+	Secure     bool // it used https, though perhaps to a proxy
+	Denied     bool
+	RetryAfter time.Duration // positive if it is over the rate limit
+}
+
+// Outcome describes an answer. It holds nothing of the request's text.
+type Outcome struct {
+	Kind    Kind
+	Status  int
+	Reason  Reason         // zero unless the answer is an error
+	Source  matcher.Source // zero unless it is a redirect
+	Host    string         // that a redirect points to
+	Elapsed time.Duration
+}
+
+// Redirector is an http.Handler. It is safe for concurrent use.
+type Redirector struct {
+	options    Options
+	echo       *echo.Echo
+	extensions extensions
+	tldServer  *matcher.Match // nil for none
+	born       time.Time      // latency is measured from here, as one clock read is cheaper than two
+
+	cacheLong, cacheBrief []string // values of Cache-Control
+	misses                atomic.Pointer[misses]
+}
+
+// briefMaxAge limits the caching of answers that new data would change.
+const briefMaxAge = time.Minute
+
+// New returns a Redirector. Its error joins an *OptionError for each mistake.
+func New(options Options) (*Redirector, error) {
+	options.BasePath = strings.TrimSuffix("/"+strings.Trim(options.BasePath, "/"), "/")
+	options.RedirectStatus = cmp.Or(options.RedirectStatus, http.StatusFound)
+	options.MissStatus = cmp.Or(options.MissStatus, http.StatusNotFound)
+	options.Logger = cmp.Or(options.Logger, slog.Default())
+	if options.Now == nil {
+		options.Now = time.Now
+	}
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	r := &Redirector{
+		options: options, extensions: newExtensions(options.Extensions), born: time.Now(),
+		cacheLong: cacheControl(options.MaxAge), cacheBrief: cacheControl(min(options.MaxAge, briefMaxAge)),
+	}
+	if service := registry.NewService(options.TLDServer); service != nil {
+		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}
+	}
+	r.route()
+	return r, nil
+}
+
+func cacheControl(maxAge time.Duration) []string {
+	return []string{"public, max-age=" + strconv.Itoa(int(maxAge.Seconds()))}
+}
+
+// BasePath returns the prefix of the routes, with no final slash.
+func (r *Redirector) BasePath() string { return r.options.BasePath }
+
+// ServeHTTP answers one request.
+func (r *Redirector) ServeHTTP(w http.ResponseWriter, request *http.Request) {
+	r.echo.ServeHTTP(w, request)
+}

@@ -1,0 +1,143 @@
+package redirector
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"rdap-redirector/registry"
+)
+
+// searches gives the parameter that each search can be routed by, and those that
+// name no registry (RFC 9082, 3.2; RFC 9910, 2).
+var searches = [...]struct {
+	routable string
+	others   []string
+	form     string
+}{
+	kindDomains:     {"name", []string{"nsLdhName", "nsIp"}, "/domains?name=exam*.com"},
+	kindNameservers: {"name", []string{"ip"}, "/nameservers?name=ns*.example.com"},
+	kindEntities:    {"handle", []string{"fn"}, "/entities?handle=EXAM*-RIPE"},
+	kindIPs:         {form: "/ips/rirSearch1/rdap-up/192.0.2.0/24"},
+	kindAutnums:     {form: "/autnums/rirSearch1/rdap-down/64496-64511"},
+}
+
+var (
+	noRegistryNamed = unsupported("Any registry could hold results for this search, so there is no one server to redirect to.")
+	noLiteralSuffix = unroutable("whole labels, to the right of the one that holds the *", searches[kindDomains].form)
+	noLiteralTag    = unroutable("a hyphen and a whole tag", searches[kindEntities].form)
+)
+
+func (q *query) parseSearch(rest, rawQuery string) *refusal {
+	search := &searches[q.kind]
+	switch segment, tail, _ := strings.Cut(rest, "/"); {
+	case segment == "reverse_search": // RFC 9536
+		return noRegistryNamed
+	case segment == "rirSearch1" && q.kind != kindNameservers && q.kind != kindEntities:
+		return q.parseRelation(tail)
+	case rest != "":
+		return malformed("This search has no such path.", search.form)
+	case search.routable == "" && rawQuery != "":
+		return noRegistryNamed
+	}
+	valid := false
+	for name, escaped := range parameters(rawQuery) {
+		if name == search.routable {
+			return q.parsePattern(name, escaped)
+		}
+		valid = valid || slices.Contains(search.others, name)
+	}
+	if valid {
+		return noRegistryNamed
+	}
+	return malformed("The search does not say what to look for.", search.form)
+}
+
+// RFC 9910, 3.
+func (q *query) parseRelation(path string) *refusal {
+	relation, value, _ := strings.Cut(path, "/")
+	switch relation {
+	case "rdap-up", "rdap-down", "rdap-top", "rdap-bottom":
+	default:
+		return malformed("The relation must be rdap-up, rdap-down, rdap-top or rdap-bottom.", searches[kindIPs].form)
+	}
+	q.head = q.kind.String() + "/rirSearch1/" + relation + "/"
+	return q.parseValue(q.kind.lookup(), value)
+}
+
+// RFC 9082, 4.1.
+func (q *query) parsePattern(parameter, escaped string) *refusal {
+	q.head = q.kind.String() + "?" + parameter + "="
+	pattern, err := url.QueryUnescape(escaped)
+	if err != nil {
+		return badValue(errBadEscape, searches[q.kind].form)
+	}
+	if pattern, err = clean(pattern); err != nil {
+		return badValue(err, searches[q.kind].form)
+	}
+	before, after, partial := strings.Cut(pattern, "*")
+	var refused *refusal
+	switch {
+	case strings.Contains(after, "*"):
+		err = errors.New("a pattern may hold only one *")
+	case q.kind == kindEntities:
+		q.resource, q.value = registry.TagOf(pattern), escapePattern(pattern)
+		if partial && !strings.Contains(after, "-") {
+			refused = noLiteralTag
+		}
+	case partial:
+		refused, err = q.setNamePattern(fullStops.Replace(before), fullStops.Replace(after))
+	default:
+		err = q.setValue(q.kind.lookup(), pattern)
+	}
+	if err != nil {
+		return badValue(err, searches[q.kind].form)
+	}
+	return refused
+}
+
+// UTS 46, 2.3.
+var fullStops = strings.NewReplacer("\u3002", ".", "\uFF0E", ".", "\uFF61", ".")
+
+// setNamePattern takes the text on each side of the *. The label that holds the
+// * has no A-label, so it alone stays in Unicode.
+func (q *query) setNamePattern(before, after string) (*refusal, error) {
+	dot := strings.LastIndexByte(before, '.')
+	tail, suffix, _ := strings.Cut(after, ".")
+	label := strings.ToLower(before[dot+1:] + "*" + tail)
+	for _, c := range label {
+		if !strings.ContainsRune("*-_", c) && !unicode.In(c, unicode.Letter, unicode.Mark, unicode.Digit) {
+			return nil, fmt.Errorf("a name cannot hold %q", c)
+		}
+	}
+	if utf8.RuneCountInString(label) > 63+len("*") {
+		return nil, errors.New("a label is longer than 63 octets")
+	}
+	if dot >= 0 {
+		labels, err := registry.ParseName(before[:dot+1])
+		if err != nil {
+			return nil, err
+		}
+		label = labels.String() + "." + label
+	}
+	if suffix == "" {
+		return noLiteralSuffix, nil
+	}
+	if err := q.setName(suffix); err != nil {
+		return nil, err
+	}
+	if utf8.RuneCountInString(label)+len(".")+len(q.value) > 253+len("*") {
+		return nil, errors.New("the name is longer than 253 octets")
+	}
+	q.value = escapePattern(label) + "." + q.value
+	return nil, nil
+}
+
+// Not every server reads + as a space, or decodes the * before it looks for it.
+var plainPattern = strings.NewReplacer("+", "%20", "%2A", "*")
+
+func escapePattern(pattern string) string { return plainPattern.Replace(url.QueryEscape(pattern)) }
