@@ -1,0 +1,97 @@
+package server
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+
+	"github.com/valyala/fasthttp"
+)
+
+// exchange is one fasthttp request in net/http's terms, and its ResponseWriter.
+// The structs are pooled, so a handler must not keep them. Every string is a
+// copy, which it may keep.
+type exchange struct {
+	request http.Request
+	url     url.URL
+	in, out http.Header
+
+	response *fasthttp.Response
+	started  bool
+}
+
+var exchanges = sync.Pool{New: func() any { return &exchange{in: http.Header{}, out: http.Header{}} }}
+
+// adapt hands a request to a net/http handler. fasthttp has read any body by now.
+func adapt(ctx *fasthttp.RequestCtx, handler http.Handler) {
+	x, _ := exchanges.Get().(*exchange)
+	x.read(ctx)
+	x.response, x.started = &ctx.Response, false
+	handler.ServeHTTP(x, &x.request)
+	x.WriteHeader(http.StatusOK)
+	clear(x.in)
+	clear(x.out)
+	exchanges.Put(x)
+}
+
+func (x *exchange) read(ctx *fasthttp.RequestCtx) {
+	head, request := &ctx.Request.Header, &x.request
+	*request = http.Request{
+		Method: reuse(request.Method, head.Method()), Host: reuse(request.Host, head.Host()),
+		Proto: reuse(request.Proto, head.Protocol()), ProtoMajor: 1,
+		RequestURI: string(head.RequestURI()), URL: &x.url, Header: x.in, Body: http.NoBody,
+	}
+	if head.IsHTTP11() {
+		request.ProtoMinor = 1
+	}
+	if head.ContentLength() == -1 {
+		request.ContentLength = -1
+	}
+	if c, ok := ctx.Conn().(*conn); ok {
+		request.RemoteAddr = c.remote
+	}
+	for name, value := range head.All() {
+		if string(name) != "Host" {
+			x.in[string(name)] = append(x.in[string(name)], string(value))
+		}
+	}
+
+	if parsed, err := url.ParseRequestURI(request.RequestURI); err == nil {
+		x.url = *parsed
+	} else { // a bad escape, which the application will explain
+		path, query, _ := strings.Cut(request.RequestURI, "?")
+		x.url = url.URL{Path: path, RawPath: path, RawQuery: query}
+	}
+}
+
+// reuse copies current, unless the last request's copy is the same.
+func reuse(last string, current []byte) string {
+	if last == string(current) {
+		return last
+	}
+	return string(current)
+}
+
+func (x *exchange) Header() http.Header { return x.out }
+
+func (x *exchange) WriteHeader(status int) {
+	if x.started {
+		return
+	}
+	x.started = true
+	head := &x.response.Header
+	head.SetStatusCode(status)
+	head.DisableNormalizing() // the names are canonical already
+	for name, values := range x.out {
+		for _, value := range values {
+			head.Add(name, value)
+		}
+	}
+}
+
+func (x *exchange) Write(body []byte) (int, error) {
+	x.WriteHeader(http.StatusOK)
+	x.response.AppendBody(body)
+	return len(body), nil
+}
