@@ -1,0 +1,108 @@
+package web
+
+import (
+	"bytes"
+	"fmt"
+	"html/template"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/redirector"
+	"rdap-redirector/registry"
+)
+
+const contentSecurityPolicy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; " +
+	"base-uri 'none'; frame-ancestors 'none'"
+
+// shownChanges keeps the page short; /status has more.
+const shownChanges = 10
+
+type pageData struct {
+	catalog.Status
+	Base, Version string
+	Answer        *redirector.Explanation
+	Curl          string
+	Map           ipv4Map
+}
+
+func (s *Site) page() http.HandlerFunc {
+	// Parsed at the first visit, which most processes never get.
+	page := sync.OnceValue(func() *template.Template {
+		functions := template.FuncMap{"ago": ago, "day": day, "state": fileState}
+		return template.Must(template.New("page.html").Funcs(functions).ParseFS(assets, "assets/page.html"))
+	})
+	return func(w http.ResponseWriter, r *http.Request) {
+		data := pageData{Status: s.Catalog.Status(), Base: s.Redirector.BasePath(), Version: s.Version, Map: s.ipv4Map()}
+		data.Changes = data.Changes[:min(len(data.Changes), shownChanges)]
+		if text := strings.TrimSpace(r.URL.Query().Get("q")); text != "" {
+			_, secure := s.Identify(r)
+			data.Answer = new(s.Redirector.Explain(text, secure))
+			data.Curl = s.curlLine(r.Host, secure, data.Answer)
+		}
+		var body bytes.Buffer
+		if err := page().Execute(&body, data); err != nil {
+			panic(err) // the gate answers 500
+		}
+		w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
+		w.Header().Set("Referrer-Policy", "no-referrer")
+		w.Header().Set("Cache-Control", "no-store")
+		send(w, http.StatusOK, "text/html; charset=utf-8", body.Bytes())
+	}
+}
+
+// curlLine asks this service the explained query. The Host header is a
+// stranger's text, and the line is meant for a shell, so it is parsed and quoted.
+func (s *Site) curlLine(host string, secure bool, answer *redirector.Explanation) string {
+	scheme := "http://"
+	if secure {
+		scheme = "https://"
+	}
+	own, err := registry.ParseBaseURL(scheme + host + s.Redirector.BasePath())
+	if len(s.PublicURLs) > 0 {
+		own, err = s.PublicURLs[0], nil
+	}
+	if err != nil || answer.Path == "" {
+		return ""
+	}
+	return "curl -L '" + strings.ReplaceAll(own.String()+answer.Path[1:], "'", "%27") + "'"
+}
+
+func fileState(file catalog.FileStatus) string {
+	switch {
+	case !file.HeldSince.IsZero():
+		return "held back"
+	case file.Absent && file.LastError == "":
+		return "absent"
+	case !file.Loaded:
+		return "not loaded"
+	case file.LastError != "", file.NextRefresh.IsZero() && time.Since(file.LastSuccess) > 24*time.Hour:
+		return "stale"
+	default:
+		return "fresh"
+	}
+}
+
+func day(t time.Time) string {
+	if t.IsZero() {
+		return "–"
+	}
+	return t.Format(time.DateOnly)
+}
+
+func ago(t time.Time) string {
+	switch d := time.Since(t); {
+	case t.IsZero():
+		return "never"
+	case d < time.Minute:
+		return "just now"
+	case d < time.Hour:
+		return fmt.Sprintf("%d min ago", d/time.Minute)
+	case d < 48*time.Hour:
+		return fmt.Sprintf("%d h ago", d/time.Hour)
+	default:
+		return fmt.Sprintf("%d days ago", d/(24*time.Hour))
+	}
+}

@@ -1,0 +1,59 @@
+// Package web serves what is not RDAP: the page for people, /status, and the
+// mirror of IANA's files.
+package web
+
+import (
+	"embed"
+	"net/http"
+	"net/netip"
+	"strconv"
+
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/redirector"
+	"rdap-redirector/registry"
+)
+
+//go:embed assets
+var assets embed.FS
+
+// Site is what the pages show.
+type Site struct {
+	Redirector *redirector.Redirector
+	Catalog    *catalog.Catalog
+	Identify   func(*http.Request) (client netip.Addr, secure bool)
+	PublicURLs []registry.BaseURL
+	Version    string
+}
+
+// Mount adds the pages to the redirector.
+func (s *Site) Mount() {
+	s.Redirector.Handle("/", s.page())
+	s.Redirector.Handle("/assets/style.css", asset("style.css", "text/css; charset=utf-8"))
+	s.Redirector.Handle("/assets/icon.svg", asset("icon.svg", "image/svg+xml"))
+	s.Redirector.Handle("/status", http.HandlerFunc(s.serveStatus))
+	for _, kind := range registry.Kinds() {
+		s.Redirector.Handle("/registries/"+kind.FileName(), s.mirror(kind))
+	}
+}
+
+func asset(name, contentType string) http.HandlerFunc {
+	body, _ := assets.ReadFile("assets/" + name) // the tests fetch each
+	return func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Cache-Control", "public, max-age=3600")
+		send(w, http.StatusOK, contentType, body)
+	}
+}
+
+// send leaves it to the server to drop the body for HEAD.
+func send(w http.ResponseWriter, status int, contentType string, body []byte) {
+	describe(w.Header(), contentType)
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // a client that has left needs no answer
+}
+
+func describe(header http.Header, contentType string) {
+	header.Set("Content-Type", contentType)
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Access-Control-Allow-Origin", "*")
+}
