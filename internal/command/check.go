@@ -1,0 +1,184 @@
+package command
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/textfile"
+	"rdap-redirector/registry"
+)
+
+const checkDetails = `
+PATH is a directory, one file of a directory (such as dns.json), or a config
+file, whose directories and statistics files are then checked too. No URL is
+fetched.
+
+A directory that looks like a copy of IANA's is checked as a --source, and any
+other as a local layer. To choose, give it as --source DIR, --override DIR or
+--supplement DIR in place of PATH.
+
+Exit status: 0 if all is well, 1 if there are problems, 2 for a bad command line.
+`
+
+func (in *invocation) check(context.Context) int {
+	c := checker{in: in}
+	switch given, err := in.loader.Load(in.Environ); {
+	case len(in.operands) == 0 || in.loader.Flags.NFlag() > 0:
+		c.settings(given, err)
+	case err != nil:
+		return in.fail(exitUsage, err)
+	}
+	for _, path := range in.operands {
+		c.path(path)
+	}
+	switch {
+	case c.problems > 0:
+		fmt.Fprintf(in.Stdout, "problems: %d\n", c.problems)
+		return exitFailure
+	case c.passed == 0:
+		return in.misuse(errors.New("check needs a directory or a config file"))
+	}
+	return exitOK
+}
+
+type checker struct {
+	in               *invocation
+	problems, passed int
+}
+
+// report prints each line of err, or else that what was checked is well.
+func (c *checker) report(err error, place, summary string) {
+	if err == nil {
+		c.passed++
+		fmt.Fprintf(c.in.Stdout, "%s: ok, %s\n", textfile.Printable(place), summary)
+		return
+	}
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		c.problems++
+		fmt.Fprintln(c.in.Stdout, textfile.Printable(line))
+	}
+}
+
+func (c *checker) path(path string) {
+	info, err := os.Stat(path)
+	kind := slices.IndexFunc(registry.Kinds(), func(k registry.Kind) bool { return k.FileName() == filepath.Base(path) })
+	switch {
+	case err != nil:
+		c.report(err, path, "")
+	case info.IsDir():
+		c.directory(path, !looksLikeIANA(path))
+	case kind >= 0:
+		c.file(path, registry.Kind(kind), true)
+	default:
+		loader := settings.NewLoader()
+		_ = loader.Flags.Set("config", path) // any text is a path
+		c.settings(loader.Load(nil))
+	}
+}
+
+func (c *checker) settings(s *settings.Settings, err error) {
+	if err != nil || s.Config != "" {
+		c.report(err, s.Config, fmt.Sprintf("%d notices and %d extensions", len(s.Redirector.Notices), len(s.Redirector.Extensions)))
+	}
+	for i, source := range []string{s.Catalog.Source, s.Catalog.Override, s.Catalog.Supplement} {
+		if source != "" && !fetcher.IsURL(source) {
+			c.directory(source, i > 0)
+		} else if source != "" {
+			c.url(source, s.Fetcher)
+		}
+	}
+	for _, location := range s.Catalog.RIRStats {
+		if fetcher.IsURL(location) {
+			c.url(location, s.Fetcher)
+		} else if location != "all" {
+			c.stats(location)
+		}
+	}
+}
+
+// url checks only that a URL would be accepted.
+func (c *checker) url(location string, options fetcher.Options) {
+	if _, err := fetcher.Add(fetcher.New(options), fetcher.Spec[struct{}]{Location: location}); err != nil {
+		c.report(err, "", "")
+	}
+}
+
+// looksLikeIANA reports whether most of the four required files are there, with a publication.
+func looksLikeIANA(dir string) bool {
+	published := 0
+	for _, kind := range registry.Kinds()[:registry.ObjectTags] {
+		if data, _ := os.ReadFile(filepath.Join(dir, kind.FileName())); bytes.Contains(data, []byte(`"publication"`)) {
+			published++
+		}
+	}
+	return published >= 3
+}
+
+func (c *checker) directory(dir string, local bool) {
+	before := c.problems + c.passed
+	strays, err := catalog.Inspect(dir)
+	for _, stray := range strays {
+		err = errors.Join(err, fmt.Errorf("%s: no file of this name is read; rename or remove it", stray))
+	}
+	if err != nil {
+		c.report(err, dir, "")
+	}
+	if _, err := os.ReadDir(dir); err != nil {
+		return
+	}
+	for _, kind := range registry.Kinds() {
+		path := filepath.Join(dir, kind.FileName())
+		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+			c.file(path, kind, local)
+		} else if !local && kind != registry.ObjectTags {
+			c.report(fmt.Errorf("%s: the file is missing, and a --source needs it", path), path, "")
+		}
+	}
+	if c.problems+c.passed == before {
+		c.report(fmt.Errorf("%s: the directory holds no bootstrap file, such as dns.json", dir), dir, "")
+	}
+}
+
+func (c *checker) file(path string, kind registry.Kind, local bool) {
+	file, err := os.Open(path)
+	if err != nil {
+		c.report(err, path, "")
+		return
+	}
+	defer file.Close()
+	document, err := catalog.Spec("", kind, local).Parse(file)
+	if err != nil {
+		c.report(catalog.Locate(path, err), path, "")
+		return
+	}
+	role := "--source"
+	if local {
+		role = "--override or --supplement"
+	}
+	c.report(catalog.Locate(path, errors.Join(document.Warnings...)), path, fmt.Sprintf("%d entries for %s", len(document.Entries), role))
+}
+
+func (c *checker) stats(path string) {
+	file, err := os.Open(path)
+	if err != nil {
+		c.report(err, path, "")
+		return
+	}
+	defer file.Close()
+	stats, err := registry.ParseStats(file)
+	if err != nil {
+		c.report(catalog.Locate(path, err), path, "")
+		return
+	}
+	c.report(catalog.Locate(path, errors.Join(stats.Warnings...)), path, fmt.Sprintf("%d records", stats.Records))
+}

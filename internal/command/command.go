@@ -1,0 +1,164 @@
+// Package command is the command line: it picks a command, loads the settings
+// and wires the packages together.
+package command
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/textfile"
+)
+
+// Process is what a command sees of the world.
+type Process struct {
+	Args           []string // without the program's name
+	Environ        []string
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+
+	StdinIsTerminal, StderrIsTerminal bool
+}
+
+// Exit statuses.
+const (
+	exitOK        = 0
+	exitFailure   = 1 // lookup: no server is known; check: problems were found
+	exitUsage     = 2 // a bad argument or setting
+	exitNotLoaded = 3 // lookup: the data needed is not loaded
+)
+
+// invocation is one run of a command.
+type invocation struct {
+	Process
+	operands []string
+	loader   *settings.Loader
+	settings *settings.Settings // nil for a command that loads none
+	log      *slog.Logger
+
+	json, ready bool
+}
+
+type command struct {
+	name, operands, summary string
+	details                 string
+	groups                  []string // of settings, for --help
+	ownFlag                 string
+	ownSettings             bool // it loads the settings itself, if at all
+	run                     func(*invocation, context.Context) int
+}
+
+func commands() []command {
+	return []command{
+		{
+			name: "serve", summary: "answer RDAP queries with redirects (the default)", run: (*invocation).serve,
+			groups: []string{settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.Clients, settings.General},
+		},
+		{
+			name: "lookup", operands: "[TEXT...]", summary: "say where queries would go and why, with no server", run: (*invocation).lookup,
+			details: lookupDetails, ownFlag: "json", groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
+		},
+		{
+			name: "fetch", operands: "DIR", summary: "download the source's files into a directory", run: (*invocation).fetch,
+			details: fetchDetails, groups: []string{settings.Data, settings.General},
+		},
+		{
+			name: "check", operands: "[PATH...]", summary: "list every problem in source directories and config files", run: (*invocation).check,
+			details: checkDetails, ownSettings: true,
+		},
+		{
+			name: "healthcheck", summary: "exit with 0 if the service at --listen is up", run: (*invocation).healthcheck,
+			ownFlag: "ready", groups: []string{settings.Listeners, settings.General},
+		},
+		{name: "version", summary: "print the version", run: (*invocation).version, ownSettings: true},
+	}
+}
+
+// Run runs the command that the arguments name, and returns its exit status.
+func Run(ctx context.Context, process Process) int {
+	in := &invocation{Process: process, loader: settings.NewLoader()}
+	flags := in.loader.Flags
+	flags.BoolVar(&in.json, "json", false, "print one JSON object for each query, on one line")
+	flags.BoolVar(&in.ready, "ready", false, "ask /readyz in place of /healthz")
+	help, version := flags.BoolP("help", "h", false, ""), flags.Bool("version", false, "")
+	if err := flags.Parse(process.Args); err != nil {
+		return in.misuse(err)
+	}
+	in.operands = flags.Args()
+	if len(in.operands) > 0 && in.operands[0] == "help" {
+		*help, in.operands = true, in.operands[1:]
+	}
+	if *version {
+		return in.version(ctx)
+	}
+	cmd, err := in.pickCommand(flags)
+	switch {
+	case err != nil:
+		return in.misuse(err)
+	case *help:
+		writeHelp(in.Stdout, cmd, flags)
+		return exitOK
+	case cmd.ownSettings:
+		return cmd.run(in, ctx)
+	}
+	if in.settings, err = in.loader.Load(in.Environ); err != nil {
+		return in.fail(exitUsage, err)
+	}
+	// Only a service has a story to tell while all goes well.
+	level := in.settings.LogLevel
+	if cmd.name != "serve" && !in.settings.Given("log-level") {
+		level = slog.LevelWarn
+	}
+	in.log = in.newLogger(level)
+	for _, variable := range in.settings.Ignored {
+		in.log.Warn("ignoring an environment variable that names no setting", "variable", variable)
+	}
+	return cmd.run(in, ctx)
+}
+
+func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
+	name := "serve"
+	if len(in.operands) > 0 {
+		name, in.operands = in.operands[0], in.operands[1:]
+	}
+	all := commands()
+	i := slices.IndexFunc(all, func(c command) bool { return c.name == name })
+	if i < 0 {
+		return command{}, fmt.Errorf("unknown command %q", name)
+	}
+	for _, other := range all {
+		if other.name != name && flags.Changed(other.ownFlag) {
+			return command{}, fmt.Errorf("--%s is a flag of %s only", other.ownFlag, other.name)
+		}
+	}
+	if all[i].operands == "" && len(in.operands) > 0 {
+		return command{}, fmt.Errorf("%s takes no argument, and got %q; turn a switch off as in --offline=false", name, in.operands[0])
+	}
+	return all[i], nil
+}
+
+func (in *invocation) newLogger(level slog.Level) *slog.Logger {
+	options := &slog.HandlerOptions{Level: level}
+	if in.settings.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(in.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(in.Stderr, options))
+}
+
+func (in *invocation) misuse(err error) int {
+	return in.fail(exitUsage, errors.Join(err, errors.New("see rdap-redirector --help")))
+}
+
+func (in *invocation) fail(status int, err error) int {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(line))
+	}
+	return status
+}

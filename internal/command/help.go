@@ -1,0 +1,71 @@
+package command
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"rdap-redirector/internal/settings"
+)
+
+const introduction = `rdap-redirector sends each RDAP query to the authoritative server.
+
+Usage: rdap-redirector [COMMAND] [FLAGS]
+
+Commands ("COMMAND --help" tells more):
+`
+
+const settingsNote = `
+Each setting is also a variable (--cache-dir is RDAP_REDIRECTOR_CACHE_DIR) and a
+key of the --config file. A flag beats a variable, which beats the file.
+`
+
+func writeHelp(w io.Writer, cmd command, flags *pflag.FlagSet) {
+	if cmd.name == "serve" {
+		fmt.Fprint(w, introduction)
+		for _, c := range commands() {
+			fmt.Fprintf(w, "  %-18s %s\n", c.name+" "+c.operands, c.summary)
+		}
+	} else {
+		fmt.Fprintf(w, "Usage: %s\n\n%s.\n%s", strings.TrimSpace("rdap-redirector "+cmd.name+" "+cmd.operands),
+			strings.ToUpper(cmd.summary[:1])+cmd.summary[1:], cmd.details)
+	}
+	if flag := flags.Lookup(cmd.ownFlag); flag != nil {
+		fmt.Fprintln(w, "\nFlags:")
+		writeFlag(w, flag)
+	}
+	groups := settings.Groups()
+	for _, title := range cmd.groups {
+		fmt.Fprintf(w, "\n%s:\n", title)
+		group := groups[slices.IndexFunc(groups, func(g settings.Group) bool { return g.Title == title })]
+		group.Flags.VisitAll(func(flag *pflag.Flag) { writeFlag(w, flag) })
+	}
+	if len(cmd.groups) > 0 {
+		fmt.Fprint(w, settingsNote)
+	}
+}
+
+const usageColumn, helpWidth = 29, 100
+
+func writeFlag(w io.Writer, flag *pflag.Flag) {
+	placeholder, usage := pflag.UnquoteUsage(flag)
+	words := strings.Fields(usage)
+	switch {
+	case settings.IsList(flag):
+		words = append(words, "(repeatable)")
+	case !slices.Contains([]string{"", "false", "0", "0s"}, flag.DefValue):
+		words = append(words, "(default "+flag.DefValue+")")
+	}
+	line := fmt.Sprintf("%-*s", usageColumn-1, "  --"+flag.Name+" "+placeholder)
+	for _, word := range words {
+		if len(line)+len(word) >= helpWidth {
+			fmt.Fprintln(w, line)
+			line = strings.Repeat(" ", usageColumn-1)
+		}
+		line += " " + word
+	}
+	fmt.Fprintln(w, line)
+}

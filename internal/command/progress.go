@@ -1,0 +1,30 @@
+package command
+
+import (
+	"fmt"
+	"io"
+)
+
+// progress counts the bytes written to it, on one line of a terminal. Anywhere
+// else it prints nothing.
+type progress struct {
+	terminal io.Writer
+	label    string
+	bytes    int
+}
+
+func newProgress(w io.Writer, isTerminal bool, label string) *progress {
+	if !isTerminal {
+		w = io.Discard
+	}
+	fmt.Fprintf(w, "\r%s ...", label)
+	return &progress{terminal: w, label: label}
+}
+
+func (p *progress) Write(data []byte) (int, error) {
+	p.bytes += len(data)
+	fmt.Fprintf(p.terminal, "\r%s %d KiB", p.label, p.bytes>>10)
+	return len(data), nil
+}
+
+func (p *progress) clear() { fmt.Fprintf(p.terminal, "\r%*s\r", len(p.label)+12, "") }

@@ -1,0 +1,79 @@
+package command
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"slices"
+	"sync/atomic"
+
+	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/metrics"
+	"rdap-redirector/internal/screen"
+	"rdap-redirector/internal/web"
+	"rdap-redirector/redirector"
+	"rdap-redirector/registry"
+)
+
+// service is the packages, wired together.
+type service struct {
+	fetcher    *fetcher.Fetcher
+	catalog    *catalog.Catalog
+	redirector *redirector.Redirector
+	metrics    *metrics.Metrics // nil with no admin listener
+	draining   atomic.Bool
+}
+
+func (in *invocation) fetcherOptions() fetcher.Options {
+	options := in.settings.Fetcher
+	options.UserAgent, options.Logger = "rdap-redirector/"+version(), in.log
+	return options
+}
+
+// newService loads what is on disk. An error is a mistake in the settings or in a local file.
+func (in *invocation) newService(ctx context.Context) (*service, error) {
+	s := &service{fetcher: fetcher.New(in.fetcherOptions())}
+	var err error
+	if s.catalog, err = catalog.Open(ctx, s.fetcher, in.settings.Catalog, in.log); err != nil {
+		return nil, err
+	}
+	if in.settings.AdminListen != "" {
+		s.metrics = metrics.New(version(), s.catalog.Status)
+	}
+
+	screen, publicURLs := screen.New(in.settings.Screen), in.settings.Catalog.PublicURLs
+	options := in.settings.Redirector
+	options.Table, options.Draining, options.Logger = s.catalog.Table, s.draining.Load, in.log
+	options.Screen, options.RateLimitNotice = screen.Judge, screen.Notice()
+	options.Observe = in.observer(s.metrics, screen)
+	if slices.ContainsFunc(publicURLs, options.TLDServer.Equal) {
+		in.log.Warn("--tld-server is skipped: it is a --public-url, so a redirect to it would loop")
+		options.TLDServer = registry.BaseURL{}
+	}
+	if s.redirector, err = redirector.New(options); err != nil {
+		return nil, err
+	}
+	site := web.Site{Redirector: s.redirector, Catalog: s.catalog, Identify: screen.Identify, PublicURLs: publicURLs, Version: version()}
+	site.Mount()
+	return s, nil
+}
+
+func (in *invocation) observer(counters *metrics.Metrics, screen *screen.Screen) func(*http.Request, redirector.Outcome) {
+	var access *slog.Logger
+	if in.settings.AccessLog {
+		access = in.newLogger(slog.LevelInfo) // it was asked for, whatever the level
+	}
+	return func(r *http.Request, outcome redirector.Outcome) {
+		if counters != nil {
+			counters.Observe(outcome)
+		}
+		if access != nil {
+			// The query string stays out: it may hold credentials.
+			client, _ := screen.Identify(r)
+			path := r.URL.EscapedPath()
+			access.Info("request", "client", client.String(), "method", r.Method, "path", path[:min(len(path), 512)],
+				"status", outcome.Status, "reason", outcome.Reason.String(), "source", outcome.Source.String(), "host", outcome.Host)
+		}
+	}
+}

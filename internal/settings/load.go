@@ -1,0 +1,162 @@
+package settings
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"rdap-redirector/matcher"
+	"rdap-redirector/redirector"
+)
+
+const envPrefix = "RDAP_REDIRECTOR_"
+
+// Variable returns the environment variable for a flag.
+func Variable(flag string) string {
+	return envPrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+// Loader reads settings in two steps, so that --help works whatever is wrong
+// with the environment or the configuration file.
+type Loader struct {
+	// Flags holds every setting. A caller may add flags of its own before it parses them.
+	Flags *pflag.FlagSet
+
+	settings *Settings
+	scratch  *pflag.FlagSet // takes overruled values, which must be valid too
+	mistakes []error
+}
+
+// NewLoader returns a Loader with every setting at its default.
+func NewLoader() *Loader {
+	l := &Loader{settings: &Settings{origins: map[string]string{}}}
+	l.Flags, l.scratch = join(l.settings.declare()), join(Groups())
+	return l
+}
+
+func join(groups []Group) *pflag.FlagSet {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	for _, group := range groups {
+		flags.AddFlagSet(group.Flags)
+	}
+	return flags
+}
+
+// Load adds the environment and the configuration file to the parsed flags. Its
+// error lists every mistake with its place, one to a line.
+func (l *Loader) Load(environ []string) (*Settings, error) {
+	s := l.settings
+	l.Flags.Visit(func(flag *pflag.Flag) { s.origins[flag.Name] = "--" + flag.Name })
+	l.readEnvironment(environ)
+	if s.Config != "" {
+		l.readConfig(s.Config)
+	}
+	l.checkTogether()
+	return s, errors.Join(l.mistakes...)
+}
+
+// Given reports whether the operator set a setting in any way.
+func (s *Settings) Given(name string) bool { return s.origins[name] != "" }
+
+func (l *Loader) fail(origin, cause string) {
+	l.mistakes = append(l.mistakes, errors.New(origin+": "+cause))
+}
+
+// apply sets a setting, unless something stronger has.
+func (l *Loader) apply(name, origin string, texts []string) {
+	flags := l.scratch
+	if !l.settings.Given(name) {
+		flags, l.settings.origins[name] = l.Flags, origin
+	}
+	for _, text := range texts {
+		if err := flags.Lookup(name).Value.Set(text); err != nil {
+			l.fail(origin, fmt.Sprintf("%q: %v", text, err))
+		}
+	}
+}
+
+// Kubernetes sets these for a Service named rdap-redirector, or rdap-redirector-something.
+var serviceLink = regexp.MustCompile(`_(PORT|SERVICE_HOST)(_|$)`)
+
+func (l *Loader) readEnvironment(environ []string) {
+	for _, pair := range environ {
+		variable, text, _ := strings.Cut(pair, "=")
+		rest, ours := strings.CutPrefix(variable, envPrefix)
+		flag := l.scratch.Lookup(strings.ToLower(strings.ReplaceAll(rest, "_", "-")))
+		if !ours || flag == nil {
+			if ours && !serviceLink.MatchString(variable) {
+				l.settings.Ignored = append(l.settings.Ignored, variable)
+			}
+			continue
+		}
+		switch v, typed := flag.Value.(*value); {
+		case typed && v.list:
+			l.apply(flag.Name, variable, strings.Split(text, ","))
+		case typed && text == "" && !v.clearable: // as from ${UNSET} in a compose file
+		default:
+			l.apply(flag.Name, variable, []string{text})
+		}
+	}
+}
+
+// IsList reports whether a setting is repeatable.
+func IsList(flag *pflag.Flag) bool {
+	v, typed := flag.Value.(*value)
+	return typed && v.list
+}
+
+// checkTogether applies the rules that span settings, and those of the redirector.
+func (l *Loader) checkTogether() {
+	s := l.settings
+	needs := func(given bool, name string, present bool, other string) {
+		if given && !present {
+			l.fail(s.origin(name), "it needs "+other)
+		}
+	}
+	needs(s.TLSCert != "", "tls-cert", s.TLSKey != "", "--tls-key")
+	needs(s.TLSKey != "", "tls-key", s.TLSCert != "", "--tls-cert")
+	needs(s.TLSListen != "", "tls-listen", s.TLSCert != "", "--tls-cert and --tls-key")
+	needs(s.Listen == "", "listen", s.TLSCert != "", "--tls-cert and --tls-key when it is turned off")
+	needs(s.Catalog.Source == "", "source", false, "a base URL or a directory")
+	if s.TLSCert != "" {
+		s.TLSListen = cmp.Or(s.TLSListen, defaultTLSListen)
+	}
+
+	// One limit, given alone, moves the other's default out of its way.
+	switch limits := &s.Fetcher; {
+	case limits.MinRefresh <= limits.MaxRefresh:
+	case !s.Given("min-refresh"):
+		limits.MinRefresh = limits.MaxRefresh
+	case !s.Given("max-refresh"):
+		limits.MaxRefresh = limits.MinRefresh
+	default:
+		l.fail(s.origin("min-refresh"), fmt.Sprintf("%v is more than max-refresh, %v", limits.MinRefresh, limits.MaxRefresh))
+	}
+
+	options := s.Redirector
+	options.Table = func() *matcher.Table { return nil }
+	if _, err := redirector.New(options); err != nil {
+		joined, _ := err.(interface{ Unwrap() []error }) //nolint:errorlint // New documents that it joins
+		for _, mistake := range joined.Unwrap() {
+			if option, ok := errors.AsType[*redirector.OptionError](mistake); ok {
+				l.fail(s.origin(option.Place), option.Cause)
+			}
+		}
+	}
+}
+
+// origin says where a place was set. One that was left out is shown at its parent.
+func (s *Settings) origin(place string) string {
+	for parent := place; parent != ""; parent = parent[:max(strings.LastIndexAny(parent, ".["), 0)] {
+		if origin := s.origins[parent]; origin != "" {
+			return origin + place[len(parent):]
+		}
+	}
+	return "--" + place
+}
