@@ -54,7 +54,7 @@ func (r *Redirector) guessTarget(text string) string {
 func (r *Redirector) isRDAPPath(text string) bool {
 	end := strings.IndexAny(text[min(1, len(text)):], "/?") + 1
 	if end == 0 {
-		return strings.EqualFold(strings.TrimPrefix(text, "/"), "help")
+		return strings.EqualFold(text, "/help") // with no slash it is the TLD
 	}
 	segment := strings.TrimPrefix(text[:end], "/")
 	return kindOf(segment) != kindUnknown || prefixedForm.MatchString(segment) || r.extensions.paths[segment].extension != nil
