@@ -1,0 +1,104 @@
+package settings
+
+import (
+	"encoding/binary"
+	"fmt"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+	"unicode/utf16"
+
+	"rdap-redirector/internal/testkit"
+)
+
+func load(t *testing.T, args, environ, config string) (*Settings, error) {
+	t.Helper()
+	l := NewLoader()
+	t.Chdir(t.TempDir())
+	if err := l.Flags.Parse(append(strings.Fields(args), "--config", testkit.Write(t, ".", "c.yaml", config))); err != nil {
+		return nil, err
+	}
+	return l.Load(strings.Fields(environ))
+}
+
+func TestFlagBeatsVariableBeatsFile(t *testing.T) {
+	s, err := load(t, "--max-age 1s --deny 192.0.2.1 --deny 192.0.2.2,192.0.2.3 --offline=false",
+		"RDAP_REDIRECTOR_MAX_AGE=2s RDAP_REDIRECTOR_DRAIN=2s RDAP_REDIRECTOR_DENY=::1 RDAP_REDIRECTOR_RIR_STATS=a,b RDAP_REDIRECTOR_OFFLINE=1 "+
+			"RDAP_REDIRECTOR_TLD_SERVER= RDAP_REDIRECTOR_RATE_BURST= RDAP_REDIRECTOR_SORCE=x RDAP_REDIRECTOR_SERVICE_HOST=x RDAP_REDIRECTOR_PORT_80_TCP=x",
+		"max-age: 3s\ndrain: 3s\nmax-refresh: 3s\nrir-stats: [c]\nrate-burst: 3\nno-starter: yes\ntrusted-proxy: ::1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := fmt.Sprintln(s.Redirector.MaxAge, s.Drain, s.Fetcher.MaxRefresh, s.Fetcher.MinRefresh, s.Screen.Deny, s.Catalog.RIRStats,
+		s.Fetcher.Offline, s.Redirector.TLDServer.String() == "", s.Screen.Burst, s.Catalog.NoStarter, s.Screen.TrustedProxies, s.Ignored)
+	if want := "1s 2s 3s 3s [192.0.2.1/32 192.0.2.2/32 192.0.2.3/32] [a b] false true 3 true [::1/128] [RDAP_REDIRECTOR_SORCE]\n"; got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestMistakesNameTheirPlace(t *testing.T) {
+	for _, c := range []struct{ args, environ, config, want string }{
+		{"--max-age 60", "", "", `"--max-age" flag: write a duration`},
+		{"--redirect-status 308", "", "", "--redirect-status: 308 is not 301"},
+		{"--base-path /a:b", "", "", `--base-path: "/a:b"`},
+		{"--base-path /..", "", "", `--base-path: "/.."`},
+		{"--min-refresh 2h --max-refresh 1h", "", "", "--min-refresh: 2h0m0s is more than"},
+		{"--tls-cert a", "", "", "--tls-cert: it needs --tls-key"},
+		{"--listen=", "", "", "--listen: it needs --tls-cert"},
+		{"--rate-limit NaN", "", "", "requests a second"},
+		{"", "RDAP_REDIRECTOR_LISTEN=8080", "", `RDAP_REDIRECTOR_LISTEN: "8080": write host and port`},
+		{"", "RDAP_REDIRECTOR_MISS_STATUS=400", "", "RDAP_REDIRECTOR_MISS_STATUS: 400 is not"},
+		{"--drain 1s", "", "drain: soon", `c.yaml: line 1: drain: "soon"`},
+		{"", "", "\ncache_dir: x", "c.yaml: line 2: cache_dir: unknown key; write cache-dir"},
+		{"", "", "config: x", "config: unknown key"},
+		{"", "", "drain: 1s\ndrain: 2s", `c.yaml: line 2: the key "drain" stands on line 1 already`},
+		{"", "", "listen:", "c.yaml: line 1: listen: the value is missing"},
+		{"", "", "source: [a]", "source: expected one value"},
+		{"", "", "deny: [1.2.3]\noffline: maybe", "\"1.2.3\": this is no IP address"},
+		{"", "", "deny: [1.2.3]\noffline: maybe", "\nc.yaml: line 2: offline"},
+		{"", "", "notices:\n\t- title: a", "indent with spaces"},
+		{"", "", "notices:\n  - title: a", "c.yaml: line 2: notices[0]: a notice needs a description"},
+		{"", "", "notices:\n  - description: a\n    titel: b", "line 3: notices[0].titel: unknown key; the keys here are description, links"},
+		{"", "", "drain: 1s\n---\noffline: true", "a second YAML document"},
+		{"", "", "just words", `c.yaml: line 1: expected "key: value" lines`},
+		{"", "", "\nsource: caf\xe9", "c.yaml: line 2: the text is neither UTF-8 nor UTF-16"},
+	} {
+		if _, err := load(t, c.args, c.environ, c.config); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%+v: got %v", c, err)
+		}
+	}
+}
+
+func TestConfigAsEditorsSaveIt(t *testing.T) {
+	clean := testkit.Read(testkit.Path("testdata", "config.yaml"))
+	windows := "\uFEFF" + strings.ReplaceAll(clean, "\n", "\r\n")
+	wide := func(order binary.ByteOrder) string {
+		return string(testkit.Must(binary.Append(nil, order, utf16.Encode([]rune(windows)))))
+	}
+	want := testkit.Must(load(t, "", "", clean))
+	if r := want.Redirector; r.RedirectStatus != 307 || r.MaxAge != 10*time.Minute || r.Notices[0].Title != "Conditions générales" ||
+		r.Extensions[0].Paths["rpki1_roa"] != "ip" || r.Extensions[0].Versions[0].End.Year() != 2027 {
+		t.Fatalf("got %+v", r)
+	}
+	for _, saved := range []string{windows, wide(binary.LittleEndian), wide(binary.BigEndian)} {
+		if got, err := load(t, "", "", saved); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%.20q: got %+v, %v", saved, got, err)
+		}
+	}
+}
+
+func FuzzConfig(f *testing.F) {
+	f.Add([]byte(testkit.Read(testkit.Path("testdata", "config.yaml"))))
+	f.Add([]byte("notices: &a [*a, {description: *a}]"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		l := NewLoader()
+		l.parseConfig("c.yaml", data)
+		l.checkTogether()
+		for _, mistake := range l.mistakes {
+			if !strings.HasPrefix(mistake.Error(), "c.yaml: line ") {
+				t.Errorf("no place in: %v", mistake)
+			}
+		}
+	})
+}
