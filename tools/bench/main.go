@@ -1,0 +1,104 @@
+//go:build linux
+
+// Command bench measures the built binary. Run it from the project's root:
+//
+//	go run ./tools/bench [-source DIR] [-stats GLOB] [throughput] [startup] [stats]
+//
+// It needs Linux, two cores, and Debian's nginx and wrk. All traffic is on loopback.
+package main
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// bench is one run. A failure panics, so that deferred calls stop its processes.
+type bench struct {
+	source   string
+	stats    []string
+	only     string
+	rounds   int
+	duration time.Duration
+	scratch  string
+	binary   string
+}
+
+func main() {
+	source, stats := filepath.Join("testdata", "source"), filepath.Join("testdata", "delegated")
+	if data := os.Getenv("RDAP_REAL_DATA"); data != "" {
+		source, stats = filepath.Join(data, "iana"), filepath.Join(data, "rir-stats", "delegated-*")
+	}
+	var b bench
+	flag.StringVar(&b.source, "source", source, "directory of IANA's files, as the fetch command writes it")
+	flag.StringVar(&stats, "stats", stats, "pattern of RIR statistics files")
+	flag.StringVar(&b.only, "only", "", "of the throughput cases, run nginx and those whose name holds this")
+	flag.IntVar(&b.rounds, "rounds", 5, "interleaved rounds; medians are shown")
+	flag.DurationVar(&b.duration, "duration", 5*time.Second, "of each wrk run")
+	flag.Parse()
+
+	defer func() {
+		if cause := recover(); cause != nil {
+			fmt.Fprintln(os.Stderr, "bench:", cause)
+			os.Exit(1)
+		}
+	}()
+	b.stats = must(filepath.Glob(stats))
+	b.scratch = must(os.MkdirTemp("", "rdap-bench"))
+	defer os.RemoveAll(b.scratch)
+	b.binary = b.build("rdap-redirector")
+
+	parts := map[string]func(){"throughput": b.throughput, "startup": b.startup, "stats": b.statsLoad}
+	chosen := flag.Args()
+	if len(chosen) == 0 {
+		chosen = []string{"throughput", "startup", "stats"}
+	}
+	fmt.Printf("source: %s\n", b.source)
+	for _, name := range chosen {
+		if parts[name] == nil {
+			panic("the parts are throughput, startup and stats, not " + name)
+		}
+		fmt.Println()
+		parts[name]()
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func output(name string, args ...string) string {
+	out, err := exec.Command(name, args...).CombinedOutput()
+	if err != nil {
+		panic(fmt.Sprintf("%s %s: %v\n%s", name, strings.Join(args, " "), err, out))
+	}
+	return string(out)
+}
+
+func (b *bench) build(name string, flags ...string) string {
+	path := filepath.Join(b.scratch, name)
+	output("go", slices.Concat([]string{"build", "-o", path}, flags, []string{"."})...)
+	return path
+}
+
+func (b *bench) write(name, content string) string {
+	path := filepath.Join(b.scratch, name)
+	check(os.MkdirAll(filepath.Dir(path), 0o755))
+	check(os.WriteFile(path, []byte(content), 0o644))
+	return path
+}
+
+func median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }

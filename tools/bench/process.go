@@ -1,0 +1,81 @@
+//go:build linux
+
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os/exec"
+	"slices"
+	"syscall"
+	"time"
+
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/testkit"
+)
+
+// process is a server under test.
+type process struct {
+	*exec.Cmd
+	url string
+	log testkit.Log
+}
+
+func start(address string, command ...string) *process {
+	p := &process{Cmd: exec.Command(command[0], command[1:]...), url: "http://" + address}
+	p.Stderr, p.Env = &p.log, []string{}
+	p.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	check(p.Start())
+	return p
+}
+
+// startProduct has metrics on. With a core, it is pinned there.
+func startProduct(binary, core string, args ...string) *process {
+	address := testkit.FreeAddress()
+	command := append([]string{binary, "--listen", address, "--admin-listen", "127.0.0.1:0", "--cache-dir="}, args...)
+	if core != "" {
+		command = append([]string{"taskset", "-c", core}, command...)
+	}
+	return start(address, command...)
+}
+
+func (p *process) stop() {
+	_ = p.Process.Signal(syscall.SIGTERM)
+	_ = p.Wait()
+}
+
+func (p *process) peakMB() float64 { return must(testkit.PeakMB(p.Process.Pid)) }
+
+// get follows no redirect.
+func (p *process) get(path string) (status int, body []byte, err error) {
+	response, err := http.DefaultTransport.RoundTrip(must(http.NewRequest(http.MethodGet, p.url+path, http.NoBody)))
+	if err != nil {
+		return 0, nil, err
+	}
+	defer response.Body.Close()
+	body, err = io.ReadAll(response.Body)
+	return response.StatusCode, body, err
+}
+
+func (p *process) await(pause time.Duration, done func() bool) {
+	for deadline := time.Now().Add(2 * time.Minute); !done(); time.Sleep(pause) {
+		if time.Now().After(deadline) {
+			panic(fmt.Sprintf("%v did not get ready:\n%s", p.Args, &p.log))
+		}
+	}
+}
+
+func (p *process) redirects(path string) bool {
+	status, _, _ := p.get(path)
+	return status == http.StatusFound
+}
+
+func (p *process) loadedAll() bool {
+	var status catalog.Status
+	_, body, err := p.get("/status")
+	return errors.Join(err, json.Unmarshal(body, &status)) == nil &&
+		!slices.ContainsFunc(status.Files, func(f catalog.FileStatus) bool { return !f.Loaded && !f.Absent })
+}

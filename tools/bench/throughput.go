@@ -1,0 +1,130 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"rdap-redirector/internal/testkit"
+)
+
+const serverCore, loadCore = "0", "1"
+
+// contender is a server and the load that it gets.
+type contender struct {
+	name   string
+	start  func() *process
+	script string
+	misses bool
+
+	rates, p99s, peaks []float64
+}
+
+func (b *bench) throughput() {
+	mix, misses := b.script("mix", mixedQueries(b.source)), b.script("misses", missingQueries())
+	tenfold := b.tenfoldSource()
+	changing := httptest.NewServer(changingSource(b.source))
+	defer changing.Close()
+	product := func(binary string, args ...string) func() *process {
+		return func() *process {
+			p := startProduct(binary, serverCore, append([]string{"--source", b.source}, args...)...)
+			p.await(20*time.Millisecond, p.loadedAll)
+			return p
+		}
+	}
+	var stats []string
+	for _, path := range b.stats {
+		stats = append(stats, "--rir-stats", path)
+	}
+
+	var contenders []*contender
+	for i, c := range []*contender{
+		{name: "nginx, fixed redirect", start: b.nginx, script: mix},
+		{name: "the mix", start: product(b.binary), script: mix},
+		{name: "with RIR statistics", start: product(b.binary, stats...), script: mix},
+		{name: "ten times the entries", start: product(b.binary, "--source", tenfold), script: b.script("tenfold", mixedQueries(tenfold))},
+		{name: "every file new each second", start: product(b.binary, "--source", changing.URL, "--max-refresh", "1s"), script: mix},
+		{name: "only misses", start: product(b.binary), script: misses, misses: true},
+		{name: "the mix on net/http", start: product(b.buildOnNetHTTP()), script: mix},
+	} {
+		if i == 0 || strings.Contains(c.name, b.only) {
+			contenders = append(contenders, c)
+		}
+	}
+	for range b.rounds {
+		for _, c := range contenders {
+			b.measure(c)
+		}
+	}
+
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "case\trequests/s\tof nginx\t(rounds)\tp99 ms\tof nginx\tpeak MB")
+	nginx := contenders[0]
+	for _, c := range contenders {
+		low, high := 1e9, 0.0
+		for round, rate := range c.rates {
+			low, high = min(low, rate/nginx.rates[round]), max(high, rate/nginx.rates[round])
+		}
+		fmt.Fprintf(table, "%s\t%.0f\t%.2f\t(%.2f-%.2f)\t%.2f\t%.1f\t%.1f\n", c.name, median(c.rates), median(c.rates)/median(nginx.rates),
+			low, high, median(c.p99s), median(c.p99s)/median(nginx.p99s), median(c.peaks))
+	}
+	check(table.Flush())
+}
+
+func (b *bench) measure(c *contender) {
+	p := c.start()
+	defer p.stop()
+	report := output("taskset", "-c", loadCore, "wrk", "-t1", "-c64", fmt.Sprintf("-d%.0fs", b.duration.Seconds()), "-s", c.script, p.url)
+	_, result, _ := strings.Cut(report, "result ")
+	var requests, microseconds, p99, refused, broken float64
+	must(fmt.Sscan(result, &requests, &microseconds, &p99, &refused, &broken))
+	if broken > 0 || c.misses && refused != requests || !c.misses && refused > 0 {
+		panic(fmt.Sprintf("%s: wrong answers or broken connections:\n%s", c.name, report))
+	}
+	c.rates, c.p99s, c.peaks = append(c.rates, requests/microseconds*1e6), append(c.p99s, p99/1e3), append(c.peaks, p.peakMB())
+}
+
+// script has wrk send the paths in turn, each formatted beforehand.
+func (b *bench) script(name string, paths []string) string {
+	return b.write(name+".lua", `
+local paths = {"`+strings.Join(paths, "\",\n\"")+`"}
+local requests, n = {}, 0
+function init() for i, path in ipairs(paths) do requests[i] = wrk.format("GET", path) end end
+function request() n = n % #requests + 1; return requests[n] end
+function done(summary, latency)
+  local e = summary.errors
+  print("result " .. table.concat({summary.requests, summary.duration, latency:percentile(99), e.status, e.connect + e.read + e.write + e.timeout}, " "))
+end`)
+}
+
+func (b *bench) nginx() *process {
+	address := testkit.FreeAddress()
+	config := b.write("nginx/nginx.conf", `
+daemon off; master_process off; pid nginx.pid; error_log stderr;
+events { worker_connections 1024; }
+http {
+  access_log off; keepalive_requests 1000000000;
+  client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
+  server { listen `+address+`; return 302 https://rdap.example/domain/example.com; }
+}`)
+	p := start(address, "taskset", "-c", serverCore, "/usr/sbin/nginx", "-e", "stderr", "-p", filepath.Dir(config), "-c", config)
+	p.await(20*time.Millisecond, func() bool { return p.redirects("/") })
+	return p
+}
+
+// buildOnNetHTTP builds the product with its plain listener on net/http, to show what fasthttp is worth.
+func (b *bench) buildOnNetHTTP() string {
+	path := must(filepath.Abs(filepath.Join("internal", "command", "serve.go")))
+	before, after, found := strings.Cut(testkit.Read(path), "server.Fast(s.redirector, options)")
+	if !found {
+		panic(path + " no longer starts fasthttp as expected")
+	}
+	patched := b.write("serve.go", before+"server.Standard(s.redirector, nil, options)"+after)
+	return b.build("on-net-http", "-overlay", b.write("overlay.json", fmt.Sprintf(`{"Replace": {%q: %q}}`, path, patched)))
+}
