@@ -6,6 +6,7 @@ import "strings"
 type labelTree struct {
 	matches  []*Match
 	children map[string]*labelTree
+	room     [1]*Match // backs matches when there is one, which saves a cache miss
 }
 
 func (t *labelTree) insert(match *Match) {
@@ -19,6 +20,9 @@ func (t *labelTree) insert(match *Match) {
 			t.children[label] = &labelTree{}
 		}
 		t = t.children[label]
+	}
+	if t.matches == nil {
+		t.matches = t.room[:0]
 	}
 	t.matches = append(t.matches, match)
 }

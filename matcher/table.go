@@ -30,16 +30,17 @@ type Table struct {
 	tags      tagMap
 	transfers [registry.ASN + 1]rangeTable
 
-	published map[registry.Kind]time.Time
+	loaded    [registry.ObjectTags + 1]bool
+	published [registry.ObjectTags + 1]time.Time
 }
 
 // New builds a table. Of the holdings it keeps only what differs from the IANA
 // or Starter layer.
 func New(layers []Layer, holdings []Holding) *Table {
-	t := &Table{prefixes: newPrefixTries(), tags: tagMap{}, published: map[registry.Kind]time.Time{}}
+	t := &Table{prefixes: newPrefixTries(), tags: tagMap{}}
 	for _, layer := range layers {
 		if layer.Source == IANA {
-			t.published[layer.File.Kind] = layer.File.Publication
+			t.loaded[layer.File.Kind], t.published[layer.File.Kind] = true, layer.File.Publication
 		}
 		for _, entry := range layer.File.Entries {
 			t.insert(layer.Source, entry)
@@ -111,16 +112,10 @@ func (t *Table) visit(resource registry.Resource, found func(*Match)) {
 // Published returns the date of IANA's file for a registry, and whether that
 // file is in the table at all.
 func (t *Table) Published(kind registry.Kind) (time.Time, bool) {
-	date, loaded := t.published[kind]
-	return date, loaded
+	return t.published[kind], t.loaded[kind]
 }
 
 // Complete reports whether IANA's four RFC 9224 files are in the table.
 func (t *Table) Complete() bool {
-	for _, kind := range registry.Kinds() {
-		if _, loaded := t.published[kind]; !loaded && kind != registry.ObjectTags {
-			return false
-		}
-	}
-	return true
+	return !slices.Contains(t.loaded[:registry.ObjectTags], false)
 }

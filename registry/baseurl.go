@@ -34,8 +34,8 @@ func ParseBaseURL(text string) (BaseURL, error) {
 	if err != nil {
 		return BaseURL{}, err
 	}
-	path := strings.TrimSuffix(u.EscapedPath(), "/") + "/"
-	return BaseURL{text: u.Scheme + "://" + host + path, host: host}, nil
+	text = u.Scheme + "://" + host + strings.TrimSuffix(u.EscapedPath(), "/") + "/"
+	return BaseURL{text: text, host: text[len(u.Scheme+"://"):][:len(host)]}, nil
 }
 
 func canonicalHost(u *url.URL) (string, error) {

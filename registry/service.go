@@ -5,23 +5,25 @@ import "slices"
 // Service is the base URLs of one RDAP server. It has at least one.
 type Service struct {
 	urls []BaseURL
+	room [1]BaseURL // backs urls when there is one, which saves a lookup a cache miss
 }
 
 // NewService returns the service with the given base URLs, or nil if there are none.
 func NewService(urls ...BaseURL) *Service {
-	var ordered []BaseURL
+	s := &Service{}
+	s.urls = s.room[:0]
 	// RFC 9224, 3: https is preferred.
 	for _, secure := range []bool{true, false} {
 		for _, u := range urls {
-			if u != (BaseURL{}) && u.Secure() == secure && !slices.Contains(ordered, u) {
-				ordered = append(ordered, u)
+			if u != (BaseURL{}) && u.Secure() == secure && !slices.Contains(s.urls, u) {
+				s.urls = append(s.urls, u)
 			}
 		}
 	}
-	if ordered == nil {
+	if len(s.urls) == 0 {
 		return nil
 	}
-	return &Service{urls: ordered}
+	return s
 }
 
 // URL returns the first https base URL, or else the first http one.

@@ -61,7 +61,8 @@ func New(version string, status func() catalog.Status) *Metrics {
 // Handler serves /metrics and nothing else.
 func (m *Metrics) Handler() http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{}))
+	// A compressor would take more memory than the whole table.
+	mux.Handle("GET /metrics", promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{DisableCompression: true}))
 	return mux
 }
 

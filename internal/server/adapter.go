@@ -19,6 +19,7 @@ type exchange struct {
 
 	response *fasthttp.Response
 	started  bool
+	scratch  []byte
 }
 
 var exchanges = sync.Pool{New: func() any { return &exchange{in: http.Header{}, out: http.Header{}} }}
@@ -56,13 +57,28 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 			x.in[string(name)] = append(x.in[string(name)], string(value))
 		}
 	}
+	x.url = parseTarget(request.RequestURI)
+}
 
-	if parsed, err := url.ParseRequestURI(request.RequestURI); err == nil {
-		x.url = *parsed
-	} else { // a bad escape, which the application will explain
-		path, query, _ := strings.Cut(request.RequestURI, "?")
-		x.url = url.URL{Path: path, RawPath: path, RawQuery: query}
+func parseTarget(target string) url.URL {
+	if isBarePath(target) { // nearly every query; net/url would allocate more than all the rest does
+		return url.URL{Path: target}
 	}
+	if parsed, err := url.ParseRequestURI(target); err == nil {
+		return *parsed
+	}
+	path, query, _ := strings.Cut(target, "?")
+	return url.URL{Path: path, RawPath: path, RawQuery: query} // a bad escape, which the application will explain
+}
+
+// isBarePath reports whether a target is a path that reads the same escaped and unescaped.
+func isBarePath(target string) bool {
+	for i := range len(target) {
+		if c := target[i]; (c < '-' || c > ':') && (c|0x20 < 'a' || c|0x20 > 'z') { // "-./", digits and ":"
+			return false
+		}
+	}
+	return strings.HasPrefix(target, "/")
 }
 
 // reuse copies current, unless the last request's copy is the same.
@@ -82,10 +98,14 @@ func (x *exchange) WriteHeader(status int) {
 	x.started = true
 	head := &x.response.Header
 	head.SetStatusCode(status)
-	head.DisableNormalizing() // the names are canonical already
 	for name, values := range x.out {
-		for _, value := range values {
-			head.Add(name, value)
+		for i, value := range values {
+			if i > 0 {
+				head.Add(name, value)
+				continue
+			}
+			x.scratch = append(append(x.scratch[:0], name...), value...)
+			head.SetCanonical(x.scratch[:len(name)], x.scratch[len(name):]) // Add would check the name again
 		}
 	}
 }

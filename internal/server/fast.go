@@ -3,12 +3,9 @@ package server
 import (
 	"context"
 	"errors"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
-	"sync/atomic"
-	"time"
 
 	"github.com/valyala/fasthttp"
 )
@@ -21,7 +18,7 @@ type fast struct {
 // Fast returns a fasthttp server for plain HTTP/1.
 func Fast(app App, options Options) Server {
 	options = options.withDefaults()
-	handler := limiter{app, options.Draining}
+	handler := http.Handler(limiter{app, options.Draining})
 	reject := func(ctx *fasthttp.RequestCtx, status int) {
 		adapt(ctx, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { app.Reject(w, r, status) }))
 		ctx.Response.SkipBody = ctx.IsHead()
@@ -31,7 +28,7 @@ func Fast(app App, options Options) Server {
 		}
 	}
 	return fast{log: options.Logger, server: &fasthttp.Server{
-		Handler: adapter(handler),
+		Handler: func(ctx *fasthttp.RequestCtx) { adapt(ctx, handler) },
 		ErrorHandler: func(ctx *fasthttp.RequestCtx, err error) {
 			_, longHead := errors.AsType[*fasthttp.ErrSmallBuffer](err)
 			switch {
@@ -62,51 +59,13 @@ func Fast(app App, options Options) Server {
 	}}
 }
 
-func adapter(handler http.Handler) fasthttp.RequestHandler {
-	return func(ctx *fasthttp.RequestCtx) { adapt(ctx, handler) }
-}
-
 func (f fast) Serve(listener net.Listener) error {
-	return f.server.Serve(patientListener{listener, f.log})
+	rounds, err := newRounds()
+	if err != nil {
+		return err
+	}
+	defer rounds.close()
+	return f.server.Serve(patientListener{listener, rounds, f.log})
 }
 
 func (f fast) Shutdown(ctx context.Context) error { return f.server.ShutdownWithContext(ctx) }
-
-// patientListener waits out a failed accept, as net/http does. fasthttp would
-// stop serving for good the first time that file descriptors ran out.
-type patientListener struct {
-	net.Listener
-	log *slog.Logger
-}
-
-func (l patientListener) Accept() (net.Conn, error) {
-	for {
-		accepted, err := l.Listener.Accept()
-		if err == nil {
-			return &conn{Conn: accepted, remote: accepted.RemoteAddr().String()}, nil
-		}
-		if errors.Is(err, net.ErrClosed) {
-			return nil, err
-		}
-		l.log.Warn("cannot accept connections; trying again", "cause", err)
-		time.Sleep(250 * time.Millisecond)
-	}
-}
-
-// conn is a connection with what its requests share.
-type conn struct {
-	net.Conn
-	remote   string
-	refusing atomic.Bool // the client may still be sending what was refused
-}
-
-// Close lets a refused client read its answer first. Closing with input unread
-// sends a reset, which can overtake that answer (RFC 9112, 9.6).
-func (c *conn) Close() error {
-	if tcp, ok := c.Conn.(*net.TCPConn); ok && c.refusing.Swap(false) {
-		_ = tcp.CloseWrite()
-		_ = tcp.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
-		_, _ = io.Copy(io.Discard, tcp)
-	}
-	return c.Conn.Close()
-}

@@ -1,15 +1,18 @@
 package web
 
 import (
+	"html/template"
 	"slices"
 	"strconv"
 
 	"rdap-redirector/internal/builtin"
+	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
 
 // ipv4Map is who gets a query for each /8.
 type ipv4Map struct {
+	Base   string
 	Rows   [16][16]block
 	Legend []*holder
 }
@@ -24,8 +27,23 @@ type holder struct {
 	Blocks       int
 }
 
-func (s *Site) ipv4Map() ipv4Map {
-	var m ipv4Map
+type renderedMap struct {
+	table *matcher.Table
+	html  template.HTML
+}
+
+// renderMap renders once for each table, as the 256 cells are most of the page's cost.
+func (s *Site) renderMap() template.HTML {
+	table, last := s.Catalog.Table(), s.lastMap.Load()
+	if last == nil || last.table != table {
+		last = &renderedMap{table, template.HTML(render("map", s.ipv4Map(table)))}
+		s.lastMap.Store(last)
+	}
+	return last.html
+}
+
+func (s *Site) ipv4Map(table *matcher.Table) ipv4Map {
+	m := ipv4Map{Base: s.Redirector.BasePath()}
 	byTitle := map[string]*holder{"": {Class: "other", Title: "Another server"}}
 	for _, rir := range builtin.RIRs() {
 		byTitle[rir.Title] = &holder{Class: rir.Name, Title: rir.Title}
@@ -34,7 +52,6 @@ func (s *Site) ipv4Map() ipv4Map {
 	nobody := &holder{Class: "none", Title: "No server"}
 	m.Legend = append(m.Legend, byTitle[""], nobody)
 
-	table := s.Catalog.Table()
 	for octet := range 256 {
 		prefix, _ := registry.ParsePrefix(strconv.Itoa(octet) + "/8")
 		owner := nobody

@@ -25,32 +25,36 @@ type pageData struct {
 	Base, Version string
 	Answer        *redirector.Explanation
 	Curl          string
-	Map           ipv4Map
+	Map           template.HTML
 }
 
-func (s *Site) page() http.HandlerFunc {
-	// Parsed at the first visit, which most processes never get.
-	page := sync.OnceValue(func() *template.Template {
-		functions := template.FuncMap{"ago": ago, "day": day, "state": fileState}
-		return template.Must(template.New("page.html").Funcs(functions).ParseFS(assets, "assets/page.html"))
-	})
-	return func(w http.ResponseWriter, r *http.Request) {
-		data := pageData{Status: s.Catalog.Status(), Base: s.Redirector.BasePath(), Version: s.Version, Map: s.ipv4Map()}
-		data.Changes = data.Changes[:min(len(data.Changes), shownChanges)]
-		if text := strings.TrimSpace(r.URL.Query().Get("q")); text != "" {
-			_, secure := s.Identify(r)
-			data.Answer = new(s.Redirector.Explain(text, secure))
-			data.Curl = s.curlLine(r.Host, secure, data.Answer)
-		}
-		var body bytes.Buffer
-		if err := page().Execute(&body, data); err != nil {
-			panic(err) // the gate answers 500
-		}
-		w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
-		w.Header().Set("Referrer-Policy", "no-referrer")
-		w.Header().Set("Cache-Control", "no-store")
-		send(w, http.StatusOK, "text/html; charset=utf-8", body.Bytes())
+// templates are parsed at the first visit, which most processes never get.
+var templates = sync.OnceValue(func() *template.Template {
+	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState}
+	return template.Must(template.New("").Funcs(functions).ParseFS(assets, "assets/page.html"))
+})
+
+func render[Data pageData | ipv4Map](name string, data Data) []byte {
+	var html bytes.Buffer
+	if err := templates().ExecuteTemplate(&html, name, data); err != nil {
+		panic(err) // the gate answers 500
 	}
+	return html.Bytes()
+}
+
+func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
+	data := pageData{Status: s.Catalog.Status(), Base: s.Redirector.BasePath(), Version: s.Version, Map: s.renderMap()}
+	data.Changes = data.Changes[:min(len(data.Changes), shownChanges)]
+	if text := strings.TrimSpace(r.URL.Query().Get("q")); text != "" {
+		_, secure := s.Identify(r)
+		data.Answer = new(s.Redirector.Explain(text, secure))
+		data.Curl = s.curlLine(r.Host, secure, data.Answer)
+	}
+	body := render("page.html", data)
+	w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
+	w.Header().Set("Referrer-Policy", "no-referrer")
+	w.Header().Set("Cache-Control", "no-store")
+	send(w, http.StatusOK, "text/html; charset=utf-8", body)
 }
 
 // curlLine asks this service the explained query. The Host header is a

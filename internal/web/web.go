@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/netip"
 	"strconv"
+	"sync/atomic"
 
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/redirector"
@@ -23,11 +24,13 @@ type Site struct {
 	Identify   func(*http.Request) (client netip.Addr, secure bool)
 	PublicURLs []registry.BaseURL
 	Version    string
+
+	lastMap atomic.Pointer[renderedMap]
 }
 
 // Mount adds the pages to the redirector.
 func (s *Site) Mount() {
-	s.Redirector.Handle("/", s.page())
+	s.Redirector.Handle("/", http.HandlerFunc(s.servePage))
 	s.Redirector.Handle("/assets/style.css", asset("style.css", "text/css; charset=utf-8"))
 	s.Redirector.Handle("/assets/icon.svg", asset("icon.svg", "image/svg+xml"))
 	s.Redirector.Handle("/status", http.HandlerFunc(s.serveStatus))

@@ -20,8 +20,9 @@ import (
 // process is a server under test.
 type process struct {
 	*exec.Cmd
-	url string
-	log testkit.Log
+	url   string
+	admin string // the address of its metrics, if it has any
+	log   testkit.Log
 }
 
 func start(address string, command ...string) *process {
@@ -34,12 +35,14 @@ func start(address string, command ...string) *process {
 
 // startProduct has metrics on. With a core, it is pinned there.
 func startProduct(binary, core string, args ...string) *process {
-	address := testkit.FreeAddress()
-	command := append([]string{binary, "--listen", address, "--admin-listen", "127.0.0.1:0", "--cache-dir="}, args...)
+	address, admin := testkit.FreeAddress(), testkit.FreeAddress()
+	command := append([]string{binary, "--listen", address, "--admin-listen", admin, "--cache-dir="}, args...)
 	if core != "" {
 		command = append([]string{"taskset", "-c", core}, command...)
 	}
-	return start(address, command...)
+	p := start(address, command...)
+	p.admin = admin
+	return p
 }
 
 func (p *process) stop() {
@@ -48,6 +51,13 @@ func (p *process) stop() {
 }
 
 func (p *process) peakMB() float64 { return must(testkit.PeakMB(p.Process.Pid)) }
+
+// scrape fetches the metrics, as Prometheus would.
+func (p *process) scrape() {
+	if p.admin != "" {
+		_, _, _ = (&process{url: "http://" + p.admin}).get("/metrics")
+	}
+}
 
 // get follows no redirect.
 func (p *process) get(path string) (status int, body []byte, err error) {

@@ -80,6 +80,7 @@ func (b *bench) throughput() {
 func (b *bench) measure(c *contender) {
 	p := c.start()
 	defer p.stop()
+	defer time.AfterFunc(b.duration/2, p.scrape).Stop()
 	report := output("taskset", "-c", loadCore, "wrk", "-t1", "-c64", fmt.Sprintf("-d%.0fs", b.duration.Seconds()), "-s", c.script, p.url)
 	_, result, _ := strings.Cut(report, "result ")
 	var requests, microseconds, p99, refused, broken float64
