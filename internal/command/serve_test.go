@@ -22,15 +22,6 @@ import (
 
 const hit = "302 https://gtld.example/v1/domain/a.com"
 
-func wantText(t *testing.T, text string, phrases ...string) {
-	t.Helper()
-	for _, phrase := range phrases {
-		if unwanted, negated := strings.CutPrefix(phrase, "NOT "); strings.Contains(text, unwanted) == negated {
-			t.Errorf("want %q in:\n%.3000s", phrase, text)
-		}
-	}
-}
-
 func TestFirstStartWithNoNetwork(t *testing.T) {
 	t.Parallel()
 	s := testkit.Start(t, "--offline", "--source", "https://data.iana.org/rdap/")
@@ -45,7 +36,7 @@ func TestFirstStartWithNoNetwork(t *testing.T) {
 			/readyz                503
 			/                      200`)
 	})
-	wantText(t, s.Log.String(), "starter table", "try: curl -i "+s.Plain.Base+"/domain/example.com")
+	testkit.WantText(t, s.Log.String(), "starter table", "try: curl -i "+s.Plain.Base+"/domain/example.com")
 }
 
 func TestRestartAfterAKillInMidDownload(t *testing.T) {
@@ -54,7 +45,7 @@ func TestRestartAfterAKillInMidDownload(t *testing.T) {
 	args := []string{"--source", iana.URL, "--cache-dir", cache, "--no-starter"}
 	first := testkit.Start(t, args...)
 	first.Plain.Await(t, "/readyz", "200")
-	wantText(t, iana.Requests("dns.json")[0].Get("User-Agent"), "rdap-redirector/")
+	testkit.WantText(t, iana.Requests("dns.json")[0].Get("User-Agent"), "rdap-redirector/")
 
 	iana.Set("dns.json", func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(w, `{"services": [`+strings.Repeat(" ", 1<<16))
@@ -83,7 +74,7 @@ func TestSIGHUPRefreshes(t *testing.T) {
 	iana.Set("dns.json", testkit.File(strings.Replace(testkit.Read(filepath.Join(source, "dns.json")), `"br"`, `"br", "new"`, 1)))
 	_ = s.Process.Signal(syscall.SIGHUP)
 	s.Plain.Await(t, "/domain/a.new", "302 https://br.example/domain/a.new")
-	wantText(t, s.Plain.Get(t, "/").Text, "<code>new</code> added")
+	testkit.WantText(t, s.Plain.Get(t, "/").Text, "<code>new</code> added")
 }
 
 func TestOneInstanceFeedsAnother(t *testing.T) {
@@ -123,24 +114,24 @@ func TestStatusShowsNoSecrets(t *testing.T) {
 		t.Errorf("got %+v", status)
 	}
 	testkit.Each(t, s.Clients, func(t *testing.T, c testkit.Client) {
-		wantText(t, c.Get(t, "/status").Text+c.Get(t, "/").Text+s.Admin.Get(t, "/metrics").Text, "NOT secret", "NOT "+override, "NOT testdata")
+		testkit.WantText(t, c.Get(t, "/status").Text+c.Get(t, "/").Text+s.Admin.Get(t, "/metrics").Text, "NOT secret", "NOT "+override, "NOT testdata")
 	})
-	wantText(t, s.Log.String(), "NOT secret")
+	testkit.WantText(t, s.Log.String(), "NOT secret")
 }
 
 func TestPage(t *testing.T) {
 	t.Parallel()
 	testkit.Each(t, testkit.Start(t, "--base-path", "/rdap").Clients, func(t *testing.T, c testkit.Client) {
 		page := c.Get(t, "/rdap?q=a.special.com")
-		wantText(t, page.Header.Get("Content-Security-Policy"), "default-src 'none'", "NOT unsafe", "NOT script")
-		wantText(t, page.Text, `href="https://special.example/domain/a.special.com"`, "curl -L &#39;"+c.Base+"/rdap/domain/a.special.com&#39;",
+		testkit.WantText(t, page.Header.Get("Content-Security-Policy"), "default-src 'none'", "NOT unsafe", "NOT script")
+		testkit.WantText(t, page.Text, `href="https://special.example/domain/a.special.com"`, "curl -L &#39;"+c.Base+"/rdap/domain/a.special.com&#39;",
 			`action="/rdap/"`, "2026-05-04", `<td class="ripencc"><a href="/rdap/?q=193.0.0.0/8"`, "NOT <script", "NOT style=")
 		if cells := strings.Count(page.Text, `/8: `); cells != 2*256 {
 			t.Errorf("the map has %d labels", cells)
 		}
-		wantText(t, c.Get(t, "/rdap/?q=%22%3E%3Cb%3Ex").Text, "&#34;&gt;&lt;b&gt;x", "NOT <b>")
-		wantText(t, c.Get(t, "/rdap/?q=a.com", "Host: a'$(id)").Text, "NOT $(id)")
-		wantText(t, c.Get(t, "/rdap/assets/style.css").Text+c.Get(t, "/rdap/assets/icon.svg").Text, "prefers-color-scheme", "<svg")
+		testkit.WantText(t, c.Get(t, "/rdap/?q=%22%3E%3Cb%3Ex").Text, "&#34;&gt;&lt;b&gt;x", "NOT <b>")
+		testkit.WantText(t, c.Get(t, "/rdap/?q=a.com", "Host: a'$(id)").Text, "NOT $(id)")
+		testkit.WantText(t, c.Get(t, "/rdap/assets/style.css").Text+c.Get(t, "/rdap/assets/icon.svg").Text, "prefers-color-scheme", "<svg")
 		if head := c.Do(t, http.MethodHead, "/rdap?q=a.special.com"); head.ContentLength != page.ContentLength {
 			t.Errorf("HEAD says %d bytes, GET %d", head.ContentLength, page.ContentLength)
 		}
@@ -154,7 +145,7 @@ func TestMetrics(t *testing.T) {
 		c.Expect(t, "/domain/a.com "+hit+"\n/ip/10.0.0.1 404 special-use\n/metrics 400 malformed-query\n/healthz 200")
 	})
 	s.Admin.Expect(t, "/domain/a.com 404")
-	wantText(t, s.Admin.Get(t, "/metrics").Text,
+	testkit.WantText(t, s.Admin.Get(t, "/metrics").Text,
 		`rdap_redirector_answers_total{kind="domain",reason="",source="iana",status="302"} 3`,
 		`rdap_redirector_answers_total{kind="ip",reason="special-use",source="",status="404"} 3`,
 		`rdap_redirector_redirects_total{host="gtld.example"} 3`,
@@ -177,13 +168,13 @@ func TestNothingIsRecordedByDefault(t *testing.T) {
 			for _, garbage := range []testkit.Client{c, {Base: strings.Replace(c.Base, "https", "http", 1)}} {
 				conn := garbage.Send(t, "GET /private\x00 private\r\n\r\n")
 				_, _ = io.Copy(io.Discard, conn)
-				defer wantText(t, s.Log.String(), "NOT "+conn.LocalAddr().String())
+				defer testkit.WantText(t, s.Log.String(), "NOT "+conn.LocalAddr().String())
 			}
 		})
 		return s.Admin.Get(t, "/metrics").Text + s.Plain.Get(t, "/help").Text + s.Plain.Get(t, "/status").Text + s.Log.String()
 	}
-	wantText(t, visit(testkit.Start(t, "--trusted-proxy", "127.0.0.1", "--rate-limit", "1000")), "NOT private", "NOT 198.51.100", "NOT handshake")
-	wantText(t, visit(testkit.Start(t, "--trusted-proxy", "127.0.0.1", "--access-log", "--log-format", "json")),
+	testkit.WantText(t, visit(testkit.Start(t, "--trusted-proxy", "127.0.0.1", "--rate-limit", "1000")), "NOT private", "NOT 198.51.100", "NOT handshake")
+	testkit.WantText(t, visit(testkit.Start(t, "--trusted-proxy", "127.0.0.1", "--access-log", "--log-format", "json")),
 		`"client":"198.51.100.77","method":"GET","path":"/domain/private.com","status":302`, "/private%1b", "NOT secret")
 }
 
@@ -197,7 +188,7 @@ func TestScreening(t *testing.T) {
 		c.Expect(t, "/domain/a.com 403 denied\n/status 403 denied\n/healthz 200", "X-Client: 198.51.100.1, 203.0.113.5")
 		c.Expect(t, strings.Repeat("/ip/3.0.0.1 302 http://ar.example/registry/ip/3.0.0.1\n", 3), "X-Client: 198.51.100.200", "X-Forwarded-Proto: http")
 		c.Expect(t, "/ip/3.0.0.1 302 https://ar.example/registry/ip/3.0.0.1", "X-Client: 198.51.100.200", "X-Forwarded-Proto: https")
-		wantText(t, c.Get(t, "/help", "X-Client: 198.51.100.200").Text, "0.001 requests a second, in bursts of up to 2")
+		testkit.WantText(t, c.Get(t, "/help", "X-Client: 198.51.100.200").Text, "0.001 requests a second, in bursts of up to 2")
 
 		client := fmt.Sprint("X-Client: 203.0.113.5, 198.51.100.", n)
 		c.Expect(t, "/help 200\n/help 200\n/help 429 rate-limited\n/ 429 rate-limited\n/readyz 200", client)

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 	"time"
 
@@ -99,6 +100,16 @@ func Eventually(t testing.TB, what string, done func() bool) {
 	for deadline := time.Now().Add(20 * time.Second); !done(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal("gave up waiting for: " + what)
+		}
+	}
+}
+
+// WantText checks that text holds each phrase, and none that starts with "NOT ".
+func WantText(t *testing.T, text string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if unwanted, negated := strings.CutPrefix(phrase, "NOT "); strings.Contains(text, unwanted) == negated {
+			t.Errorf("want %q in:\n%.3000s", phrase, text)
 		}
 	}
 }
