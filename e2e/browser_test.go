@@ -1,0 +1,122 @@
+//go:build linux
+
+package e2e
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"net/http/httptest"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"rdap-redirector/internal/testkit"
+)
+
+var screenshots = flag.String("screenshots", "", "keep TestPageFits's screenshots in this `directory`")
+
+// tab is a page in a new headless Chromium that can reach loopback only.
+type tab struct {
+	*testing.T
+	ctx context.Context
+}
+
+func newTab(t *testing.T) tab {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(testkit.Tool(t, "chromium")), chromedp.DisableGPU, chromedp.Flag("hide-scrollbars", true),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	return tab{t, ctx}
+}
+
+func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	if err := chromedp.Do(b.ctx, steps...); err != nil {
+		b.Fatal(err)
+	}
+}
+
+// eval works with the page's scripts off, too.
+func (b tab) eval(expression string) string {
+	b.Helper()
+	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](expression, chromedp.EvalAwaitPromise))
+	if err != nil {
+		b.Fatal(err)
+	}
+	return value
+}
+
+func TestFormByKeyboardWithoutJavaScript(t *testing.T) {
+	s, b := testkit.Start(t, "--base-path", "/rdap"), newTab(t)
+	b.do()
+	testkit.Must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
+	const markup = `"><img src=x id=injected><script>alert(1)</script>`
+	for text, want := range map[string][]string{
+		"https://www.Special.com/page": {"302 iana", "https://special.example/domain/www.special.com", "curl -L '" + s.Plain.Base + "/rdap/domain/www.special.com'"},
+		"example.eu":                   {"404 no-known-server", "may well be registered"},
+		markup:                         {"400 malformed-query", markup},
+	} {
+		b.do(chromedp.Navigate(s.Plain.Base + "/rdap/"))
+		testkit.Eventually(t, "the box to take the focus", func() bool { return b.eval("document.activeElement.id") == "q" })
+		testkit.Must(chromedp.RunResponse(b.ctx, chromedp.KeyEvent(text+kb.Tab+kb.Enter)))
+		testkit.WantText(t, b.eval(`document.querySelector("#answer").innerText`), want...)
+		if got := b.eval(`q.value + document.querySelectorAll("#injected, script").length`); got != text+"0" {
+			t.Errorf("the box, and the count of injected elements: %s", got)
+		}
+	}
+}
+
+func TestScriptOnAnotherOrigin(t *testing.T) {
+	s, b := startWithRegistries(t), newTab(t)
+	origin := httptest.NewServer(testkit.File("<!doctype html><title>Elsewhere</title>"))
+	defer origin.Close()
+	b.do(chromedp.Navigate(origin.URL))
+	ask := func(target, headers string) string {
+		return b.eval(fmt.Sprintf(`fetch(%q, {headers: %s}).then(async r => [r.status, r.headers.get("Redirector-Reason"), await r.text()].join(" "))`,
+			s.Plain.Base+target, headers))
+	}
+	testkit.WantText(t, ask("/domain/example.com", `{Accept: "application/rdap+json"}`), "200 ", "names domain/example.com")
+	testkit.WantText(t, ask("/ip/193.9.0.1", "{}"), "200 ", "holder ip/193.9.0.1")
+	testkit.WantText(t, ask("/domain/example.eu", "{}"), "404 no-known-server")
+	testkit.WantText(t, ask("/ip/10.0.0.1", `{"X-Needs-Preflight": "1"}`), "404 special-use", "RFC 1918")
+}
+
+func TestPageFits(t *testing.T) {
+	args := []string{"--source", testkit.RealData(t, "iana")}
+	for _, path := range testkit.Must(filepath.Glob(testkit.RealData(t, "rir-stats", "delegated-apnic*"))) {
+		args = append(args, "--rir-stats", path)
+	}
+	s, b := testkit.Start(t, args...), newTab(t)
+	testkit.Eventually(t, "the statistics", func() bool { return strings.Contains(s.Log.String(), "layer=rir-stats") })
+	for scheme, background := range map[string]string{"light": "rgb(251, 251, 252)", "dark": "rgb(18, 21, 27)"} {
+		for _, width := range []int64{1100, 360} {
+			b.do(chromedp.EmulateViewport(width, 700))
+			testkit.Must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+				Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
+			}))
+			for name, query := range map[string]string{"hit": "130.56.0.1", "miss": strings.Repeat("long", 15) + ".de"} {
+				b.do(chromedp.Navigate(s.Plain.Base + "/?q=" + query))
+				got := b.eval(`[document.documentElement.scrollWidth, getComputedStyle(document.body).backgroundColor, document.images[0].naturalWidth > 0].join(" ")`)
+				if want := fmt.Sprint(width, " ", background, " true"); got != want {
+					t.Errorf("%s: width, background and icon are %s, want %s", name, got, want)
+				}
+				if *screenshots != "" {
+					image := testkit.Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))
+					testkit.Write(t, *screenshots, fmt.Sprintf("%s-%s-%d.png", name, scheme, width), string(image))
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,177 @@
+//go:build linux
+
+package e2e
+
+import (
+	"archive/zip"
+	"debug/elf"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	apps "k8s.io/api/apps/v1"
+	autoscaling "k8s.io/api/autoscaling/v2"
+	core "k8s.io/api/core/v1"
+	policy "k8s.io/api/policy/v1"
+	"sigs.k8s.io/yaml"
+
+	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/testkit"
+)
+
+// These check the deployment files as far as that goes with no container engine or cluster.
+
+// load reads arguments and variables as the product would.
+func load(t *testing.T, args, environ []string) *settings.Settings {
+	t.Helper()
+	loader := settings.NewLoader()
+	if err := loader.Flags.Parse(args); err != nil {
+		t.Fatal(err)
+	}
+	s, err := loader.Load(environ)
+	if err != nil || len(s.Ignored) > 0 {
+		t.Fatalf("%v; unknown variables: %v", err, s.Ignored)
+	}
+	return s
+}
+
+func find(text, pattern string) string {
+	return regexp.MustCompile(pattern).FindStringSubmatch(text)[1]
+}
+
+// shutdownLimit is how long the product waits for requests in flight.
+const shutdownLimit = 15 * time.Second
+
+func TestAlertRules(t *testing.T) {
+	t.Parallel()
+	run(t, "promtool", "check", "rules", "deploy/prometheus/alerts.yml")
+	run(t, "promtool", "test", "rules", "deploy/prometheus/alerts_test.yml")
+
+	s := testkit.Start(t)
+	s.Plain.Expect(t, "/domain/a.com "+hit)
+	metrics := s.Admin.Get(t, "/metrics").Text
+	run(t, "sh", "-c", "promtool check metrics < "+testkit.Write(t, t.TempDir(), "metrics", metrics))
+	for _, name := range regexp.MustCompile(`rdap_redirector_\w+`).FindAllString(testkit.Read(testkit.Path("deploy", "prometheus", "alerts.yml")), -1) {
+		testkit.WantText(t, metrics, "\n"+name+"{")
+	}
+}
+
+func TestDockerfileBuildCommand(t *testing.T) {
+	t.Parallel()
+	dockerfile, out := testkit.Read(testkit.Path("Dockerfile")), t.TempDir()
+	run(t, "sh", "-c", "VERSION=v9.9; "+strings.Replace(find(dockerfile, `RUN (.*go build.*)`), "/out", out, 1))
+	path := filepath.Join(out, "rdap-redirector")
+	testkit.WantText(t, run(t, path, "version"), "rdap-redirector v9.9 ")
+	binary := testkit.Must(elf.Open(path))
+	defer binary.Close()
+	if slices.ContainsFunc(binary.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP }) {
+		t.Error("the binary is not static, so it cannot run in an empty image")
+	}
+	if s := load(t, nil, []string{find(dockerfile, `ENV (RDAP_.*)`)}); s.Listen != ":"+find(dockerfile, `EXPOSE (\d+)`) {
+		t.Errorf("the image listens on %s", s.Listen)
+	}
+}
+
+func TestComposeFile(t *testing.T) {
+	t.Parallel()
+	var compose struct {
+		Services map[string]struct {
+			Environment map[string]string
+			Volumes     []string
+			Grace       string `json:"stop_grace_period"`
+		}
+	}
+	if err := yaml.Unmarshal([]byte(run(t, "docker-compose", "--profile", "replicas", "config")), &compose); err != nil {
+		t.Fatal(err)
+	}
+	cache := find(testkit.Read(testkit.Path("Dockerfile")), `XDG_CACHE_HOME=(.*)`) + "/rdap-redirector"
+	for _, name := range []string{"redirector", "replica1", "replica2", "replica3"} {
+		service := compose.Services[name]
+		var environ []string
+		for variable, value := range service.Environment {
+			environ = append(environ, variable+"="+value)
+		}
+		if s := load(t, nil, environ); s.Drain+shutdownLimit > testkit.Must(time.ParseDuration(service.Grace)) {
+			t.Errorf("%s would be killed while it stops", name)
+		}
+		testkit.WantText(t, strings.Join(service.Volumes, " "), ":"+cache+":rw")
+	}
+}
+
+func TestSystemdUnit(t *testing.T) {
+	t.Parallel()
+	unit := strings.Replace(testkit.Read(testkit.Path("deploy", "rdap-redirector.service")), "/usr/local/bin/rdap-redirector", testkit.Binary(), 1)
+	path := testkit.Write(t, t.TempDir(), "rdap-redirector.service", unit)
+	// An unknown key is only a warning.
+	testkit.WantText(t, run(t, "systemd-analyze", "verify", path), "NOT rdap-redirector.service")
+	run(t, "systemd-analyze", "security", "--offline=true", "--threshold=20", path)
+}
+
+func manifest[T any](t *testing.T, name string) (object T) {
+	t.Helper()
+	if err := yaml.UnmarshalStrict([]byte(testkit.Read(testkit.Path("deploy", "kubernetes", name))), &object); err != nil {
+		t.Fatalf("%s: %v", name, err)
+	}
+	return object
+}
+
+func TestKubernetesManifests(t *testing.T) {
+	t.Parallel()
+	deployment, service := manifest[apps.Deployment](t, "deployment.yaml"), manifest[core.Service](t, "service.yaml")
+	autoscaler := manifest[autoscaling.HorizontalPodAutoscaler](t, "autoscaler.yaml")
+	budget := manifest[policy.PodDisruptionBudget](t, "disruption-budget.yaml")
+
+	pod := deployment.Spec.Template
+	container := pod.Spec.Containers[0]
+	s := load(t, container.Args, nil)
+	ports := map[string]string{}
+	for _, port := range container.Ports {
+		ports[port.Name] = fmt.Sprint(":", port.ContainerPort)
+	}
+	for what, holds := range map[string]bool{
+		"the deployment selects the pods": maps.Equal(deployment.Spec.Selector.MatchLabels, pod.Labels),
+		"the service selects the pods":    maps.Equal(service.Spec.Selector, pod.Labels),
+		"the budget selects the pods":     maps.Equal(budget.Spec.Selector.MatchLabels, pod.Labels),
+		"the autoscaler has its target":   autoscaler.Spec.ScaleTargetRef.Name == deployment.Name,
+		"the autoscaler has a CPU base":   !container.Resources.Requests.Cpu().IsZero(),
+		"the service finds the listener":  ports[service.Spec.Ports[0].TargetPort.StrVal] == s.Listen,
+		"Prometheus finds the metrics":    ":"+pod.Annotations["prometheus.io/port"] == s.AdminListen,
+		"the cache is on the volume":      container.VolumeMounts[0].MountPath == s.Fetcher.CacheDir,
+		"the drain ends before the kill":  0 < s.Drain && s.Drain+shutdownLimit < time.Duration(*pod.Spec.TerminationGracePeriodSeconds)*time.Second,
+	} {
+		if !holds {
+			t.Errorf("untrue: %s", what)
+		}
+	}
+	running := testkit.Start(t)
+	for _, probe := range []*core.Probe{container.ReadinessProbe, container.LivenessProbe} {
+		running.Plain.Expect(t, probe.HTTPGet.Path+" 200")
+		if ports[probe.HTTPGet.Port.StrVal] != s.Listen {
+			t.Errorf("%s is probed on another port", probe.HTTPGet.Path)
+		}
+	}
+}
+
+func TestReleaseArchives(t *testing.T) {
+	t.Parallel()
+	out := t.TempDir()
+	run(t, "go", "run", "./tools/release", "-out", out, "-targets", "linux/"+runtime.GOARCH+",darwin/arm64,windows/amd64", "v9.9")
+	name := "rdap-redirector_v9.9_linux_" + runtime.GOARCH
+	output := run(t, "sh", "-ec", "cd "+out+"; sha256sum -c SHA256SUMS; tar xf "+name+".tar.gz; "+name+"/rdap-redirector version")
+	testkit.WantText(t, output, "darwin_arm64.tar.gz: OK", "windows_amd64.zip: OK", "rdap-redirector v9.9 ")
+
+	archive := testkit.Must(zip.OpenReader(filepath.Join(out, "rdap-redirector_v9.9_windows_amd64.zip")))
+	defer archive.Close()
+	for _, file := range []string{"rdap-redirector.exe", "LICENSE", "docs/settings.md"} {
+		if _, err := fs.Stat(archive, "rdap-redirector_v9.9_windows_amd64/"+file); err != nil {
+			t.Error(err)
+		}
+	}
+}

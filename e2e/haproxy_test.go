@@ -1,0 +1,131 @@
+//go:build linux
+
+package e2e
+
+import (
+	"fmt"
+	"net/http"
+	"os/exec"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"rdap-redirector/internal/testkit"
+)
+
+// cluster is three replicas behind HAProxy, set up as docker-compose.yml sets them up.
+type cluster struct {
+	front     testkit.Client
+	log       testkit.Log // HAProxy's
+	args      []string
+	addresses [3]string
+	replicas  [3]*testkit.Service
+}
+
+func startCluster(t *testing.T, args ...string) *cluster {
+	t.Helper()
+	haproxy := exec.Command(testkit.Tool(t, "haproxy"), "-db", "-f", testkit.Path("deploy", "haproxy.cfg"))
+	c := &cluster{args: append(args, "--drain", "3s", "--trusted-proxy", "127.0.0.1")}
+	for i := range c.replicas {
+		// Each has an address of its own, so that nothing takes its port while it restarts.
+		c.addresses[i] = strings.Replace(testkit.FreeAddress(), "127.0.0.1", fmt.Sprint("127.0.9.", i+1), 1)
+		c.start(t, i)
+		haproxy.Env = append(haproxy.Env, fmt.Sprintf("REPLICA%d=%s", i+1, c.addresses[i]))
+	}
+	bind := testkit.FreeAddress()
+	haproxy.Env, haproxy.Stdout, haproxy.Stderr = append(haproxy.Env, "BIND="+bind), &c.log, &c.log
+	if err := haproxy.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_ = haproxy.Process.Kill()
+		_ = haproxy.Wait()
+		if t.Failed() {
+			t.Logf("HAProxy's log:\n%s", &c.log)
+		}
+	})
+	c.front = testkit.Clients("http://"+bind, "")[0]
+	c.front.Await(t, "/readyz", "200")
+	return c
+}
+
+func (c *cluster) start(t *testing.T, i int) {
+	t.Helper()
+	c.replicas[i] = testkit.Start(t, append([]string{"--listen", c.addresses[i]}, c.args...)...)
+}
+
+// restart returns once HAProxy has taken the new process into use.
+func (c *cluster) restart(t *testing.T, i int, signal syscall.Signal) {
+	t.Helper()
+	count := func(state string) int {
+		return strings.Count(c.log.String(), fmt.Sprintf("replica%d is %s", i+1, state))
+	}
+	downs, ups := count("DOWN"), count("UP")
+	_ = c.replicas[i].Process.Signal(signal)
+	if err := c.replicas[i].Wait(); err != nil && signal == syscall.SIGTERM {
+		t.Errorf("replica %d: %v", i+1, err)
+	}
+	testkit.Eventually(t, "HAProxy to miss the replica", func() bool { return count("DOWN") > downs })
+	c.start(t, i)
+	testkit.Eventually(t, "HAProxy to take the replica back", func() bool { return count("UP") > ups })
+}
+
+func TestRollingRestartBehindHAProxy(t *testing.T) {
+	t.Parallel()
+	source := testkit.Copy(t, "source")
+	c := startCluster(t, "--source", source)
+
+	// A request that starts in one phase may get the data of that phase, or of the one it ends in.
+	const before, changing, after = 0, 1, 2
+	var phase, answers atomic.Int64
+	var stop atomic.Bool
+	var load sync.WaitGroup
+	defer load.Wait()
+	defer stop.Store(true)
+	for worker := range 8 {
+		load.Go(func() {
+			for n := 0; !stop.Load() && !t.Failed(); n++ {
+				target, began := fmt.Sprintf("/domain/w%d-%d.com", worker, n), phase.Load()
+				answer, err := c.front.Try(http.MethodGet, target, "")
+				switch {
+				case err != nil:
+					t.Errorf("%s: %v", target, err)
+				case answer.Verdict() == "302 https://gtld.example/v1"+target && began != after:
+				case answer.Verdict() == "302 https://gtld.example/v2"+target && phase.Load() != before:
+				default:
+					t.Errorf("%s, begun in phase %d: got %s", target, began, answer.Verdict())
+				}
+				answers.Add(1)
+			}
+		})
+	}
+
+	c.restart(t, 0, syscall.SIGTERM)
+	phase.Store(changing)
+	testkit.Write(t, source, "dns.json", strings.Replace(testkit.Read(source+"/dns.json"), "/v1/", "/v2/", 1))
+	c.restart(t, 1, syscall.SIGTERM)
+	for _, replica := range c.replicas {
+		replica.Plain.Await(t, "/domain/a.com", "302 https://gtld.example/v2/domain/a.com")
+	}
+	phase.Store(after)
+	c.restart(t, 2, syscall.SIGTERM)
+	c.restart(t, 0, syscall.SIGKILL)
+
+	for _, replica := range c.replicas {
+		testkit.Eventually(t, "every new process to take load", func() bool {
+			return strings.Contains(replica.Admin.Get(t, "/metrics").Text, `host="gtld.example"`)
+		})
+	}
+	testkit.WantText(t, c.log.String(), "NOT /domain/")
+	t.Logf("%d answers", answers.Load())
+}
+
+func TestHAProxyHidesForgedHeaders(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, "--deny", "203.0.113.0/24", "--match-scheme")
+	forged := []string{"X-Forwarded-For: 203.0.113.5", "X-Forwarded-Proto: https"}
+	c.replicas[0].Plain.Expect(t, "/ip/3.0.0.1 403 denied", forged...)
+	c.front.Expect(t, "/ip/3.0.0.1 302 http://ar.example/registry/ip/3.0.0.1", forged...)
+}
