@@ -68,7 +68,7 @@ func (r *Redirector) forwards(q *query, name string) bool {
 func escapeOpaque(escaped string) string {
 	var safe strings.Builder
 	for i := range len(escaped) {
-		if c := escaped[i : i+1]; strings.Contains("%+*:,=/@", c) {
+		if c := escaped[i : i+1]; strings.ContainsAny(c, "%+*:,=/@") {
 			safe.WriteString(c)
 		} else {
 			safe.WriteString(url.QueryEscape(c))

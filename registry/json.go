@@ -36,8 +36,7 @@ func readJSON(data []byte) (node, error) {
 		return node{}, err
 	}
 	// Unmarshal goes first: it locates a syntax error exactly, and bounds the depth.
-	var syntax *json.SyntaxError
-	if errors.As(json.Unmarshal(data, new(json.RawMessage)), &syntax) {
+	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
 		return node{}, explainSyntax(data, syntax)
 	}
 	tree := treeReader{decoder: json.NewDecoder(bytes.NewReader(data)), data: data, line: 1}

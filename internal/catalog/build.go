@@ -147,9 +147,9 @@ func (b *builder) withoutLoops(service *registry.Service) *registry.Service {
 
 func (c *Catalog) logNews(previous, next *edition) {
 	for _, file := range c.bootstrap {
-		switch document := next.documents[file]; {
-		case document == previous.documents[file]:
-		case document == nil:
+		switch document := next.documents[file]; document {
+		case previous.documents[file]:
+		case nil:
 			c.log.Info("unloaded", "layer", file.layer.String(), "file", file.kind.FileName())
 		default:
 			c.logLoaded(file.layer, file.kind.FileName(), len(document.Entries), document.Publication)

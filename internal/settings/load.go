@@ -142,7 +142,7 @@ func (l *Loader) checkTogether() {
 	options := s.Redirector
 	options.Table = func() *matcher.Table { return nil }
 	if _, err := redirector.New(options); err != nil {
-		joined, _ := err.(interface{ Unwrap() []error }) //nolint:errorlint // New documents that it joins
+		joined, _ := err.(interface{ Unwrap() []error }) // New documents that it joins
 		for _, mistake := range joined.Unwrap() {
 			if option, ok := errors.AsType[*redirector.OptionError](mistake); ok {
 				l.fail(s.origin(option.Place), option.Cause)

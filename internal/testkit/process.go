@@ -72,7 +72,7 @@ func Start(t testing.TB, args ...string) *Service {
 		"--tls-cert", Write(t, s.TLSFiles, "cert.pem", chain), "--tls-key", Write(t, s.TLSFiles, "key.pem", key),
 	}, args...)...)
 	s.Stderr, s.Env = s.Log, []string{"SSL_CERT_FILE=" + Write(t, s.TLSFiles, "root.pem", RootPEM())}
-	if err := s.Cmd.Start(); err != nil {
+	if err := s.Start(); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
