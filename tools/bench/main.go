@@ -38,9 +38,9 @@ func main() {
 	var b bench
 	flag.StringVar(&b.source, "source", source, "directory of IANA's files, as the fetch command writes it")
 	flag.StringVar(&stats, "stats", stats, "pattern of RIR statistics files")
-	flag.StringVar(&b.only, "only", "", "of the throughput cases, run nginx and those whose name holds this")
-	flag.IntVar(&b.rounds, "rounds", 5, "interleaved rounds; medians are shown")
-	flag.DurationVar(&b.duration, "duration", 5*time.Second, "of each wrk run")
+	flag.StringVar(&b.only, "only", "", "of the throughput cases, run nginx, the mix, and those whose name holds this")
+	flag.IntVar(&b.rounds, "rounds", 41, "interleaved rounds of throughput; medians are shown")
+	flag.DurationVar(&b.duration, "duration", time.Second, "of each wrk run, in whole seconds")
 	flag.Parse()
 
 	defer func() {

@@ -47,6 +47,7 @@ func startProduct(binary, core string, args ...string) *process {
 
 func (p *process) stop() {
 	_ = p.Process.Signal(syscall.SIGTERM)
+	_ = p.Process.Signal(syscall.SIGCONT) // it may be paused
 	_ = p.Wait()
 }
 

@@ -20,7 +20,7 @@ func (b *bench) startup() {
 	source.Close()
 
 	var times []time.Duration
-	for range 4*b.rounds + 1 {
+	for range 21 {
 		began := time.Now()
 		p := startProduct(b.binary, serverCore, args...)
 		p.await(200*time.Microsecond, func() bool { return p.redirects("/domain/example.com") })

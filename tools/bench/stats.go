@@ -36,7 +36,7 @@ func (b *bench) statsLoad() {
 			size += b.writeStats(i, scale)
 		}
 		var cpus, peaks, counts, slowest []float64
-		for range b.rounds {
+		for range 5 {
 			cache := must(os.MkdirTemp(b.scratch, "cache"))
 			p := startProduct(b.binary, "", append(args, "--cache-dir", cache)...)
 			count, longest := askWhileLoading(p)

@@ -7,7 +7,9 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"text/tabwriter"
 	"time"
 
@@ -23,7 +25,8 @@ type contender struct {
 	script string
 	misses bool
 
-	rates, p99s, peaks []float64
+	process     *process
+	rates, p99s []float64
 }
 
 func (b *bench) throughput() {
@@ -53,42 +56,62 @@ func (b *bench) throughput() {
 		{name: "only misses", start: product(b.binary), script: misses, misses: true},
 		{name: "the mix on net/http", start: product(b.buildOnNetHTTP()), script: mix},
 	} {
-		if i == 0 || strings.Contains(c.name, b.only) {
+		if i < 2 || strings.Contains(c.name, b.only) {
 			contenders = append(contenders, c)
 		}
+	}
+	for _, c := range contenders {
+		c.process = c.start()
+		defer c.process.stop()
+		b.measure(c) // to warm it up
+		c.rates, c.p99s = nil, nil
 	}
 	for range b.rounds {
 		for _, c := range contenders {
 			b.measure(c)
 		}
 	}
+	report(contenders)
+}
 
+// measure leaves the server paused, so that its refreshes take nothing from the others.
+func (b *bench) measure(c *contender) {
+	p := c.process
+	check(p.Process.Signal(syscall.SIGCONT))
+	text := output("taskset", "-c", loadCore, "wrk", "-t1", "-c64", fmt.Sprintf("-d%.0fs", b.duration.Seconds()), "-s", c.script, p.url)
+	p.scrape()
+	check(p.Process.Signal(syscall.SIGSTOP))
+
+	_, result, _ := strings.Cut(text, "result ")
+	var requests, microseconds, p99, refused, broken float64
+	must(fmt.Sscan(result, &requests, &microseconds, &p99, &refused, &broken))
+	if broken > 0 || c.misses && refused != requests || !c.misses && refused > 0 {
+		panic(fmt.Sprintf("%s: wrong answers or broken connections:\n%s", c.name, text))
+	}
+	c.rates, c.p99s = append(c.rates, requests/microseconds*1e6), append(c.p99s, p99/1e3)
+}
+
+func report(contenders []*contender) {
+	nginx, mix := contenders[0], contenders[1]
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "case\trequests/s\tof nginx\t(rounds)\tp99 ms\tof nginx\tpeak MB")
-	nginx := contenders[0]
+	fmt.Fprintln(table, "case\trequests/s\tof nginx\t(quartiles)\tof the mix\tp99 ms\tof nginx\tpeak MB")
 	for _, c := range contenders {
-		low, high := 1e9, 0.0
-		for round, rate := range c.rates {
-			low, high = min(low, rate/nginx.rates[round]), max(high, rate/nginx.rates[round])
-		}
-		fmt.Fprintf(table, "%s\t%.0f\t%.2f\t(%.2f-%.2f)\t%.2f\t%.1f\t%.1f\n", c.name, median(c.rates), median(c.rates)/median(nginx.rates),
-			low, high, median(c.p99s), median(c.p99s)/median(nginx.p99s), median(c.peaks))
+		shares := ratios(c.rates, nginx.rates)
+		fmt.Fprintf(table, "%s\t%.0f\t%.2f\t(%.2f-%.2f)\t%.2f\t%.2f\t%.1f\t%.1f\n", c.name,
+			median(c.rates), median(shares), shares[len(shares)/4], shares[len(shares)*3/4], median(ratios(c.rates, mix.rates)),
+			median(c.p99s), median(ratios(c.p99s, nginx.p99s)), c.process.peakMB())
 	}
 	check(table.Flush())
 }
 
-func (b *bench) measure(c *contender) {
-	p := c.start()
-	defer p.stop()
-	defer time.AfterFunc(b.duration/2, p.scrape).Stop()
-	report := output("taskset", "-c", loadCore, "wrk", "-t1", "-c64", fmt.Sprintf("-d%.0fs", b.duration.Seconds()), "-s", c.script, p.url)
-	_, result, _ := strings.Cut(report, "result ")
-	var requests, microseconds, p99, refused, broken float64
-	must(fmt.Sscan(result, &requests, &microseconds, &p99, &refused, &broken))
-	if broken > 0 || c.misses && refused != requests || !c.misses && refused > 0 {
-		panic(fmt.Sprintf("%s: wrong answers or broken connections:\n%s", c.name, report))
+// ratios compares within each round, as a shared machine's speed drifts. The result is sorted.
+func ratios(values, references []float64) []float64 {
+	shares := make([]float64, len(values))
+	for round := range values {
+		shares[round] = values[round] / references[round]
 	}
-	c.rates, c.p99s, c.peaks = append(c.rates, requests/microseconds*1e6), append(c.p99s, p99/1e3), append(c.peaks, p.peakMB())
+	slices.Sort(shares)
+	return shares
 }
 
 // script has wrk send the paths in turn, each formatted beforehand.
