@@ -39,7 +39,10 @@ type conn struct {
 
 	read, write deadline
 	rounds      *rounds
-	answered    bool // since the last Read
+	answered    bool // since the last receive
+
+	ahead []byte // received, and not yet asked for
+	room  [1024]byte
 }
 
 // deadline spares the runtime's timers. fasthttp moves a deadline three times for
@@ -70,7 +73,25 @@ func (c *conn) SetWriteDeadline(t time.Time) error {
 	return nil
 }
 
+// Read reads ahead when it is asked for one byte. fasthttp waits for a request in
+// that way, so that an idle connection holds none of its large buffers; without
+// this it would cost a second system call for every request.
 func (c *conn) Read(p []byte) (int, error) {
+	if len(c.ahead) == 0 {
+		if len(p) != 1 {
+			return c.receive(p)
+		}
+		n, err := c.receive(c.room[:])
+		if c.ahead = c.room[:n]; n == 0 {
+			return 0, err
+		}
+	}
+	n := copy(p, c.ahead)
+	c.ahead = c.ahead[n:]
+	return n, nil
+}
+
+func (c *conn) receive(p []byte) (int, error) {
 	if c.answered {
 		c.answered = false
 		c.rounds.wait()

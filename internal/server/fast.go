@@ -52,7 +52,7 @@ func Fast(app App, options Options) Server {
 		ReadTimeout: options.ReadTimeout, WriteTimeout: options.WriteTimeout, IdleTimeout: options.IdleTimeout,
 		ReadBufferSize: headBuffer, MaxRequestBodySize: maxBody,
 
-		CloseOnShutdown: true, LazyRequestTime: true, DisablePreParseMultipartForm: true,
+		CloseOnShutdown: true, ReduceMemoryUsage: true, LazyRequestTime: true, DisablePreParseMultipartForm: true,
 		NoDefaultServerHeader: true, NoDefaultContentType: true,
 		// These messages hold client addresses, so they are off by default.
 		Logger: slog.NewLogLogger(options.Logger.Handler(), slog.LevelDebug), SecureErrorLogMessage: true,

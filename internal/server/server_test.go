@@ -3,6 +3,7 @@ package server_test
 import (
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"strings"
@@ -77,6 +78,23 @@ func TestNoAnswerGoesToTheWrongRequest(t *testing.T) {
 		} {
 			if got := transcript(c.Send(t, want[0])); got != want[1] {
 				t.Errorf("%s: got %q, want %q", name, got, want[1])
+			}
+		}
+	})
+}
+
+func TestRequestsSplitAtAnyByte(t *testing.T) {
+	overHTTP1(t, server.Options{}, func(t *testing.T, c testkit.Client) {
+		// The plain listener reads up to 1 KiB ahead, so the first request ends on each side of that.
+		for padding := 980; padding < 1000; padding++ {
+			text := request("GET /autnum/1", "X: "+strings.Repeat("a", padding)) + request("GET /autnum/2", "Connection: close")
+			for _, split := range []int{1, 2, padding + 20, 1023, 1024, 1025} {
+				conn := c.Send(t, text[:split])
+				time.Sleep(time.Millisecond)
+				_, _ = io.WriteString(conn, text[split:])
+				if got := transcript(conn); got != "1 2" {
+					t.Errorf("padding %d, split at %d: got %q", padding, split, got)
+				}
 			}
 		}
 	})
