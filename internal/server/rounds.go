@@ -19,15 +19,17 @@ import (
 type rounds struct {
 	bell, clapper *os.File // the two ends of a pipe
 	turn          chan struct{}
-	skip          atomic.Int64 // waits to leave out, as the last round showed no backlog
+	skip          atomic.Int64 // waits to leave out, as the last rounds showed no backlog
 
 	mu      sync.Mutex
 	waiting int
+	short   int // rounds in a row that showed no backlog
 }
 
 const (
 	leastBacklog = 8   // a shorter round costs more than it saves
-	idleSkips    = 256 // so a server that keeps up pays for one round in this many requests
+	patience     = 6   // the runtime's monitor polls too, and cuts a busy server's round short now and then
+	idleSkips    = 256 // so a server that keeps up pays for few rounds
 )
 
 func newRounds() (*rounds, error) {
@@ -50,16 +52,23 @@ func (r *rounds) wait() {
 	}
 
 	r.awaitPoll()
-	r.mu.Lock()
-	line := r.waiting
-	r.waiting = 0
-	r.mu.Unlock()
-	if line < leastBacklog {
-		r.skip.Store(idleSkips)
-	}
-	for range line - 1 {
+	for range r.closeLine() - 1 {
 		r.turn <- struct{}{}
 	}
+}
+
+// closeLine returns how many are in line, and starts a new one.
+func (r *rounds) closeLine() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	line := r.waiting
+	r.waiting = 0
+	if line >= leastBacklog {
+		r.short = 0
+	} else if r.short = (r.short + 1) % patience; r.short == 0 {
+		r.skip.Store(idleSkips)
+	}
+	return line
 }
 
 // awaitPoll sleeps on a pipe that is already readable. runtime.Gosched would not

@@ -38,8 +38,9 @@ func TestAServerThatKeepsUpSkipsRounds(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer r.close()
-	r.wait()
-	r.wait()
+	for range patience + 1 {
+		r.wait()
+	}
 	if left := r.skip.Load(); left != idleSkips-1 {
 		t.Errorf("%d waits are left to skip", left)
 	}
