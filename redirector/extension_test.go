@@ -174,6 +174,7 @@ func TestExtensionRules(t *testing.T) {
 		`{id: a, versions: {version: a-1.0, end: 2020-01-01}}`:                                        "date, time and zone",
 		`{id: a, versions: {version: a-1.0, links: {href: "https://a.example/"}}}`:                    "needs a rel",
 		`{id: a, versions: {version: a-1.0, links: {rel: about, href: /doc}}}`:                        "no absolute URI",
+		`{id: a, versions: {version: a-1.0, links: {rel: about, href: "https://é.example/"}}}`:        "in ASCII",
 	} {
 		path := testkit.Write(t, t.TempDir(), "c.yaml", "\nextensions: ["+yaml+"]")
 		_, err := settings.NewLoader().Load([]string{"RDAP_REDIRECTOR_CONFIG=" + path})

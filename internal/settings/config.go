@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -57,10 +58,16 @@ func (l *Loader) parseConfig(path string, data []byte) {
 	element{loader: l, file: path, node: root, budget: new(maxElements)}.read(keys)
 }
 
+// Text from a web page has these. YAML takes one as part of a key, and then fails elsewhere or not at all.
+var noBreakSpace = regexp.MustCompile(`(?m)^[ -]*([\w-]+:)?\x{A0}`)
+
 func parseYAML(data []byte) (*yaml.Node, error) {
 	data, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
+	}
+	if at := noBreakSpace.FindIndex(data); at != nil {
+		return nil, fmt.Errorf("line %d: a no-break space stands where YAML needs a plain one; type it again", textfile.Line(data, at[0]))
 	}
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	for decoder, found := yaml.NewDecoder(bytes.NewReader(data)), false; ; {
@@ -86,6 +93,9 @@ func explainYAML(data []byte, err error) error {
 	}
 	if bytes.Contains(data, []byte("\n\t")) {
 		message += "; indent with spaces, not tabs"
+	}
+	if bytes.HasPrefix(data, []byte("```")) {
+		message += "; remove the ``` lines"
 	}
 	return errors.New(message)
 }

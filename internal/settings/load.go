@@ -16,11 +16,6 @@ import (
 
 const envPrefix = "RDAP_REDIRECTOR_"
 
-// Variable returns the environment variable for a flag.
-func Variable(flag string) string {
-	return envPrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
-}
-
 // Loader reads settings in two steps, so that --help works whatever is wrong
 // with the environment or the configuration file.
 type Loader struct {

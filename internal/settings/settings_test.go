@@ -61,6 +61,9 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 		{"", "", "notices:\n  - title: a", "c.yaml: line 2: notices[0]: a notice needs a description"},
 		{"", "", "notices:\n  - description: a\n    titel: b", "line 3: notices[0].titel: unknown key; the keys here are description, links"},
 		{"", "", "drain: 1s\n---\noffline: true", "a second YAML document"},
+		{"", "", "drain: 1s\noffline:\u00a0true\nmax-age: 1s", "c.yaml: line 2: a no-break space"},
+		{"", "", "deny:\n\u00a0\u00a0- 10.0.0.1", "c.yaml: line 2: a no-break space"},
+		{"", "", "```yaml\ndrain: 1s\n```", "remove the ``` lines"},
 		{"", "", "just words", `c.yaml: line 1: expected "key: value" lines`},
 		{"", "", "\nsource: caf\xe9", "c.yaml: line 2: the text is neither UTF-8 nor UTF-16"},
 	} {
