@@ -88,7 +88,7 @@ func (c *checker) path(path string) {
 
 func (c *checker) settings(s *settings.Settings, err error) {
 	if err != nil || s.Config != "" {
-		c.report(err, s.Config, fmt.Sprintf("%d notices and %d extensions", len(s.Redirector.Notices), len(s.Redirector.Extensions)))
+		c.report(err, s.Config, fmt.Sprintf("notices: %d, extensions: %d", len(s.Redirector.Notices), len(s.Redirector.Extensions)))
 	}
 	for i, source := range []string{s.Catalog.Source, s.Catalog.Override, s.Catalog.Supplement} {
 		if source != "" && !fetcher.IsURL(source) {

@@ -114,7 +114,7 @@ func TestFetch(t *testing.T) {
 
 func TestCheck(t *testing.T) {
 	expect(t, 0, "2 entries for --override", "check", testkit.Path("testdata", "override"))
-	expect(t, 0, "1 notices and 1 extensions", "check", testkit.Path("testdata", "config.yaml"))
+	expect(t, 0, "notices: 1, extensions: 1", "check", testkit.Path("testdata", "config.yaml"))
 	expect(t, 0, "8 records", "check", "--rir-stats", testkit.Path("testdata", "delegated"))
 	expect(t, 1, "ipv4.json: the file is missing", "check", "--source", testkit.Path("testdata", "override"))
 	expect(t, 1, "holds no bootstrap file", "check", t.TempDir())
