@@ -1,0 +1,135 @@
+package main
+
+import (
+	"flag"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/command"
+	"rdap-redirector/internal/metrics"
+	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/testkit"
+	"rdap-redirector/redirector"
+)
+
+// These tests keep the manual true.
+
+var update = flag.Bool("update", false, "rewrite the tables of docs/settings.md")
+
+func pages() []string { return append(testkit.Must(filepath.Glob("docs/*.md")), "README.md") }
+
+// findAll returns the first group of each match.
+func findAll(text, pattern string) []string {
+	var found []string
+	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
+		found = append(found, match[1])
+	}
+	return found
+}
+
+func settingsTables() string {
+	var text strings.Builder
+	for _, group := range settings.Groups() {
+		fmt.Fprintf(&text, "\n## %s\n\n| Flag | Default | Meaning |\n|---|---|---|\n", group.Title)
+		group.Flags.VisitAll(func(f *pflag.Flag) {
+			placeholder, usage := pflag.UnquoteUsage(f)
+			initial := "`" + f.DefValue + "`"
+			switch {
+			case f.Name == "cache-dir":
+				initial = "`rdap-redirector` in the user's cache directory"
+			case f.DefValue == "", f.DefValue == "false":
+				initial = ""
+			}
+			if settings.IsList(f) {
+				usage += " (repeatable)"
+			}
+			fmt.Fprintf(&text, "| `%s` | %s | %s |\n", strings.TrimSpace("--"+f.Name+" "+strings.ReplaceAll(placeholder, "|", `\|`)), initial, usage)
+		})
+	}
+	return text.String()
+}
+
+func TestManualHasEverySetting(t *testing.T) {
+	const marker = "-update -->\n"
+	head, tables, _ := strings.Cut(testkit.Read("docs/settings.md"), marker)
+	if *update {
+		testkit.Write(t, "docs", "settings.md", head+marker+settingsTables())
+	} else if tables != settingsTables() {
+		t.Error("docs/settings.md is out of date; run: go test . -update")
+	}
+}
+
+func TestManualHasEveryMetric(t *testing.T) {
+	m := metrics.New("test", func() catalog.Status {
+		return catalog.Status{Files: []catalog.FileStatus{{Publication: time.Now(), LastSuccess: time.Now()}}}
+	})
+	m.Observe(redirector.Outcome{Host: "a.example"})
+	w := httptest.NewRecorder()
+	m.Handler().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	served := findAll(w.Body.String(), `# TYPE (rdap_\w+)`)
+	listed := slices.Sorted(slices.Values(findAll(testkit.Read("docs/monitoring.md"), `(rdap_redirector_\w+)`)))
+	if len(served) == 0 || !slices.Equal(served, listed) {
+		t.Errorf("served: %v\nlisted: %v", served, listed)
+	}
+}
+
+func TestManualCitesWhatExists(t *testing.T) {
+	var tests []string
+	_ = filepath.WalkDir(".", func(path string, _ fs.DirEntry, _ error) error {
+		if strings.HasSuffix(path, "_test.go") {
+			tests = append(tests, findAll(testkit.Read(path), `func (\w+)\(`)...)
+		}
+		return nil
+	})
+	for _, page := range pages() {
+		text := testkit.Read(page)
+		for _, name := range findAll(text, `\b((?:Test|Fuzz)[A-Z]\w+)`) {
+			if !slices.Contains(tests, name) {
+				t.Errorf("%s: there is no %s", page, name)
+			}
+		}
+		for _, link := range findAll(text, `\]\(([^:)]+)\)`) {
+			path, anchor, _ := strings.Cut(link, "#")
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), path))
+			if err != nil || anchor != "" && !strings.Contains(strings.ToLower(string(target)), "# "+strings.ReplaceAll(anchor, "-", " ")+"\n") {
+				t.Errorf("%s: the link to %s is broken", page, link)
+			}
+		}
+	}
+}
+
+func TestManualExamplesWork(t *testing.T) {
+	run := func(args ...string) string {
+		var output strings.Builder
+		if status := command.Run(t.Context(), command.Process{Args: args, Stdout: &output, Stderr: &output}); status != 0 {
+			t.Errorf("%q: status %d:\n%s", args, status, &output)
+		}
+		return output.String()
+	}
+	for _, page := range pages() {
+		text := testkit.Read(page)
+		for language, name := range map[string]string{"yaml": "config.yaml", "json": "dns.json"} {
+			for _, example := range findAll(text, "(?s)```"+language+"\n(.*?)```") {
+				run("check", testkit.Write(t, t.TempDir(), name, example))
+			}
+		}
+		for _, example := range findAll(text, "(?s)```console\n\\$ rdap-redirector (.*?)```") {
+			line, want, _ := strings.Cut(example, "\n")
+			if got := run(strings.Fields(line)...); got != want {
+				t.Errorf("%s: %s prints:\n%s", page, line, got)
+			}
+		}
+	}
+}
