@@ -29,8 +29,7 @@ func startCluster(t *testing.T, args ...string) *cluster {
 	haproxy := exec.Command(testkit.Tool(t, "haproxy"), "-db", "-f", testkit.Path("deploy", "haproxy.cfg"))
 	c := &cluster{args: append(args, "--drain", "3s", "--trusted-proxy", "127.0.0.1")}
 	for i := range c.replicas {
-		// Each has an address of its own, so that nothing takes its port while it restarts.
-		c.addresses[i] = strings.Replace(testkit.FreeAddress(), "127.0.0.1", fmt.Sprint("127.0.9.", i+1), 1)
+		c.addresses[i] = testkit.FreeAddress()
 		c.start(t, i)
 		haproxy.Env = append(haproxy.Env, fmt.Sprintf("REPLICA%d=%s", i+1, c.addresses[i]))
 	}

@@ -168,10 +168,3 @@ func (c Client) Send(t testing.TB, text string) Conn {
 
 // Next reads one response.
 func (c Conn) Next() (Answer, error) { return readAnswer(http.ReadResponse(c.reader, nil)) }
-
-// FreeAddress returns a loopback address for another process to listen on.
-func FreeAddress() string {
-	listener := Listen()
-	defer listener.Close()
-	return listener.Addr().String()
-}
