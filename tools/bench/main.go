@@ -17,6 +17,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"rdap-redirector/internal/testkit"
 )
 
 // bench is one run. A failure panics, so that deferred calls stop its processes.
@@ -49,8 +51,8 @@ func main() {
 			os.Exit(1)
 		}
 	}()
-	b.stats = must(filepath.Glob(stats))
-	b.scratch = must(os.MkdirTemp("", "rdap-bench"))
+	b.stats = testkit.Must(filepath.Glob(stats))
+	b.scratch = testkit.Must(os.MkdirTemp("", "rdap-bench"))
 	defer os.RemoveAll(b.scratch)
 	b.binary = b.build("rdap-redirector")
 
@@ -67,11 +69,6 @@ func main() {
 		fmt.Println()
 		parts[name]()
 	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
 }
 
 func check(err error) {

@@ -51,7 +51,7 @@ func (p *process) stop() {
 	_ = p.Wait()
 }
 
-func (p *process) peakMB() float64 { return must(testkit.PeakMB(p.Process.Pid)) }
+func (p *process) peakMB() float64 { return testkit.Must(testkit.PeakMB(p.Process.Pid)) }
 
 // scrape fetches the metrics, as Prometheus would.
 func (p *process) scrape() {
@@ -62,7 +62,7 @@ func (p *process) scrape() {
 
 // get follows no redirect.
 func (p *process) get(path string) (status int, body []byte, err error) {
-	response, err := http.DefaultTransport.RoundTrip(must(http.NewRequest(http.MethodGet, p.url+path, http.NoBody)))
+	response, err := http.DefaultTransport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, p.url+path, http.NoBody)))
 	if err != nil {
 		return 0, nil, err
 	}

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"text/tabwriter"
 	"time"
+
+	"rdap-redirector/internal/testkit"
 )
 
 var rirs = []string{"afrinic", "apnic", "arin", "lacnic", "ripencc"}
@@ -37,7 +39,7 @@ func (b *bench) statsLoad() {
 		}
 		var cpus, peaks, counts, slowest []float64
 		for range 5 {
-			cache := must(os.MkdirTemp(b.scratch, "cache"))
+			cache := testkit.Must(os.MkdirTemp(b.scratch, "cache"))
 			p := startProduct(b.binary, "", append(args, "--cache-dir", cache)...)
 			count, longest := askWhileLoading(p)
 			peaks, counts, slowest = append(peaks, p.peakMB()), append(counts, count), append(slowest, longest.Seconds()*1e3)
@@ -86,7 +88,7 @@ func (b *bench) statsSource() string {
 
 // writeStats writes the worst case: every record counts, and none touches another, so none merge.
 func (b *bench) writeStats(rir, scale int) int64 {
-	file := must(os.Create(filepath.Join(b.scratch, rirs[rir])))
+	file := testkit.Must(os.Create(filepath.Join(b.scratch, rirs[rir])))
 	defer file.Close()
 	w, records := bufio.NewWriter(file), realRecords*scale/len(rirs)
 	fmt.Fprintf(w, "2|%s|1|%d|19700101|20260101|+0000\n", rirs[rir], records)
@@ -107,5 +109,5 @@ func (b *bench) writeStats(rir, scale int) int64 {
 		fmt.Fprintf(w, "%s|ZZ|%s|20200101|allocated|%08X\n", rirs[rir], resource, i)
 	}
 	check(w.Flush())
-	return must(file.Stat()).Size()
+	return testkit.Must(file.Stat()).Size()
 }

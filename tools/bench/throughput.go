@@ -84,7 +84,7 @@ func (b *bench) measure(c *contender) {
 
 	_, result, _ := strings.Cut(text, "result ")
 	var requests, microseconds, p99, refused, broken float64
-	must(fmt.Sscan(result, &requests, &microseconds, &p99, &refused, &broken))
+	testkit.Must(fmt.Sscan(result, &requests, &microseconds, &p99, &refused, &broken))
 	if broken > 0 || c.misses && refused != requests || !c.misses && refused > 0 {
 		panic(fmt.Sprintf("%s: wrong answers or broken connections:\n%s", c.name, text))
 	}
@@ -144,7 +144,7 @@ http {
 
 // buildOnNetHTTP builds the product with its plain listener on net/http, to show what fasthttp is worth.
 func (b *bench) buildOnNetHTTP() string {
-	path := must(filepath.Abs(filepath.Join("internal", "command", "serve.go")))
+	path := testkit.Must(filepath.Abs(filepath.Join("internal", "command", "serve.go")))
 	before, after, found := strings.Cut(testkit.Read(path), "server.Fast(s.redirector, options)")
 	if !found {
 		panic(path + " no longer starts fasthttp as expected")

@@ -82,7 +82,7 @@ func (b *bench) tenfoldSource() string {
 			for n := uint64(1); n < 10; n++ {
 				switch prefix, numbers := entry.Resource.Prefix(), entry.Resource.Span(); layer.File.Kind {
 				case registry.IPv4, registry.IPv6:
-					entries = append(entries, must(within(prefix, rng).Prefix(min(prefix.Bits()+12, prefix.Addr().BitLen()))).String())
+					entries = append(entries, testkit.Must(within(prefix, rng).Prefix(min(prefix.Bits()+12, prefix.Addr().BitLen()))).String())
 				case registry.ASN:
 					entries = append(entries, fmt.Sprint(numbers.First+n*1e6, "-", numbers.Last+n*1e6))
 				default:
@@ -95,7 +95,7 @@ func (b *bench) tenfoldSource() string {
 			}
 			services = append(services, service)
 		}
-		b.write("tenfold/"+layer.File.Kind.FileName(), `{"services": `+string(must(json.Marshal(services)))+"}")
+		b.write("tenfold/"+layer.File.Kind.FileName(), `{"services": `+string(testkit.Must(json.Marshal(services)))+"}")
 	}
 	return filepath.Join(b.scratch, "tenfold")
 }
