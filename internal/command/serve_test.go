@@ -168,7 +168,7 @@ func TestNothingIsRecordedByDefault(t *testing.T) {
 			for _, garbage := range []testkit.Client{c, {Base: strings.Replace(c.Base, "https", "http", 1)}} {
 				conn := garbage.Send(t, "GET /private\x00 private\r\n\r\n")
 				_, _ = io.Copy(io.Discard, conn)
-				defer testkit.WantText(t, s.Log.String(), "NOT "+conn.LocalAddr().String())
+				defer func() { testkit.WantText(t, s.Log.String(), "NOT "+conn.LocalAddr().String()) }()
 			}
 		})
 		return s.Admin.Get(t, "/metrics").Text + s.Plain.Get(t, "/help").Text + s.Plain.Get(t, "/status").Text + s.Log.String()
