@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bufio"
 	"errors"
 	"io"
 	"log/slog"
@@ -21,7 +22,9 @@ func (l patientListener) Accept() (net.Conn, error) {
 	for {
 		accepted, err := l.Listener.Accept()
 		if err == nil {
-			return &conn{Conn: accepted, remote: accepted.RemoteAddr().String(), rounds: l.rounds}, nil
+			c := &conn{Conn: accepted, remote: accepted.RemoteAddr().String(), rounds: l.rounds}
+			c.ahead = bufio.NewReaderSize(readerFunc(c.receive), readAhead)
+			return c, nil
 		}
 		if errors.Is(err, net.ErrClosed) {
 			return nil, err
@@ -40,10 +43,14 @@ type conn struct {
 	read, write deadline
 	rounds      *rounds
 	answered    bool // since the last receive
-
-	ahead []byte // received, and not yet asked for
-	room  [1024]byte
+	ahead       *bufio.Reader
 }
+
+const readAhead = 1024
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
 // deadline spares the runtime's timers. fasthttp moves a deadline three times for
 // each request, though one is rarely waited on and the others move by microseconds.
@@ -73,23 +80,10 @@ func (c *conn) SetWriteDeadline(t time.Time) error {
 	return nil
 }
 
-// Read reads ahead when it is asked for one byte. fasthttp waits for a request in
-// that way, so that an idle connection holds none of its large buffers; without
-// this it would cost a second system call for every request.
-func (c *conn) Read(p []byte) (int, error) {
-	if len(c.ahead) == 0 {
-		if len(p) != 1 {
-			return c.receive(p)
-		}
-		n, err := c.receive(c.room[:])
-		if c.ahead = c.room[:n]; n == 0 {
-			return 0, err
-		}
-	}
-	n := copy(p, c.ahead)
-	c.ahead = c.ahead[n:]
-	return n, nil
-}
+// Read reads ahead. fasthttp waits for a request by asking for one byte, so that an
+// idle connection holds none of its large buffers; without this that would cost a
+// second system call for every request.
+func (c *conn) Read(p []byte) (int, error) { return c.ahead.Read(p) }
 
 func (c *conn) receive(p []byte) (int, error) {
 	if c.answered {
