@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"rdap-redirector/internal/refusal"
 	"rdap-redirector/matcher"
 )
 
@@ -57,22 +58,22 @@ func (r *Redirector) redirect(w http.ResponseWriter, d *decision) Outcome {
 // dataRetry is when a client may well find a missing file loaded.
 const dataRetry = 10 * time.Second
 
-func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind Kind, refusal *refusal) Outcome {
+func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind Kind, refused *refusal.Refusal) Outcome {
 	header := w.Header()
 	setCommon(header)
-	header["Redirector-Reason"] = refusal.reasonValue
-	switch refusal.reason {
-	case reasonNoKnownServer, reasonSpecialUse, reasonUnroutableSearch, reasonUnsupportedQuery:
+	header["Redirector-Reason"] = refused.ReasonValue
+	switch refused.Reason {
+	case refusal.NoKnownServer, refusal.SpecialUse, refusal.UnroutableSearch, refusal.UnsupportedQuery:
 		header["Cache-Control"] = r.cacheBrief
-	case reasonDataNotLoaded:
+	case refusal.DataNotLoaded:
 		setRetryAfter(header, dataRetry)
 		fallthrough
 	default:
 		header["Cache-Control"] = noStore
 	}
-	header["Content-Length"] = refusal.lengthValue
-	writeBody(w, request, refusal.status, refusal.body)
-	return Outcome{Kind: kind, Status: refusal.status, Reason: refusal.reason}
+	header["Content-Length"] = refused.LengthValue
+	writeBody(w, request, refused.Status, refused.Body)
+	return Outcome{Kind: kind, Status: refused.Status, Reason: Reason(refused.Reason)}
 }
 
 func setRetryAfter(header http.Header, wait time.Duration) {

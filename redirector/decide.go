@@ -1,6 +1,7 @@
 package redirector
 
 import (
+	"rdap-redirector/internal/refusal"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -9,7 +10,7 @@ import (
 type decision struct {
 	query
 	table   *matcher.Table
-	refusal *refusal
+	refusal *refusal.Refusal
 
 	match       *matcher.Match
 	base        registry.BaseURL

@@ -8,6 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"rdap-redirector/internal/refusal"
 	"rdap-redirector/internal/textfile"
 )
 
@@ -46,8 +47,8 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 	e := Explanation{Query: textfile.Printable(text[:min(len(text), maxTarget)]), Kind: d.kind.String(), Lost: []Candidate{}}
 	switch {
 	case d.refusal != nil:
-		e.Status, e.Reason, e.Description = d.refusal.status, d.refusal.reason.String(), append(e.Description, d.refusal.description...)
-		if d.refusal.reason == reasonMalformedQuery || d.refusal.reason == reasonUnroutableSearch || d.value == "" {
+		e.Status, e.Reason, e.Description = d.refusal.Status, d.refusal.Reason.String(), append(e.Description, d.refusal.Description...)
+		if d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.value == "" {
 			return e
 		}
 	case d.kind == kindHelp:
@@ -88,7 +89,7 @@ func (r *Redirector) serveExplanation(c echo.Context, client Client) Outcome {
 	w, request := c.Response(), c.Request()
 	text := c.QueryParam("q")
 	if text == "" {
-		return r.refuse(w, request, kindPage, malformed("There is nothing to explain.", "/explain?q=example.com"))
+		return r.refuse(w, request, kindPage, refusal.Malformed("There is nothing to explain.", "/explain?q=example.com"))
 	}
 	body, _ := json.MarshalIndent(r.Explain(text, client.Secure), "", "  ") // strings always encode
 	setCommon(w.Header())

@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"rdap-redirector/internal/refusal"
 	"rdap-redirector/registry"
 )
 
@@ -19,7 +20,7 @@ var lookupForms = [...]string{
 }
 
 // parseValue reads the escaped rest of a path as the value of a lookup (RFC 9082, 3.1).
-func (q *query) parseValue(kind Kind, escaped string) *refusal {
+func (q *query) parseValue(kind Kind, escaped string) *refusal.Refusal {
 	text, err := unescape(escaped)
 	if err == nil {
 		text, err = clean(text)
@@ -36,8 +37,8 @@ func (q *query) parseValue(kind Kind, escaped string) *refusal {
 	return nil
 }
 
-func badValue(err error, form string) *refusal {
-	return malformed("The value cannot be used: "+err.Error()+".", form)
+func badValue(err error, form string) *refusal.Refusal {
+	return refusal.Malformed("The value cannot be used: "+err.Error()+".", form)
 }
 
 func (q *query) setValue(kind Kind, text string) error {

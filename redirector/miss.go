@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/special"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -14,22 +16,20 @@ import (
 // they are built once for each table, and a miss costs no more than a hit.
 type misses struct {
 	table    *matcher.Table
-	plain    [registry.ObjectTags + 1]*refusal
-	special  [registry.ObjectTags + 1][]*refusal // in the order of specialUse
-	unlisted map[string]*refusal                 // by TLD
+	plain    [registry.ObjectTags + 1]*refusal.Refusal
+	special  map[registry.Resource]*refusal.Refusal // by block
+	unlisted map[string]*refusal.Refusal            // by TLD
 }
 
-func (r *Redirector) miss(table *matcher.Table, resource registry.Resource) *refusal {
+func (r *Redirector) miss(table *matcher.Table, resource registry.Resource) *refusal.Refusal {
 	m := r.misses.Load()
 	if m == nil || m.table != table {
 		m = newMisses(table, r.options.MissStatus)
 		r.misses.Store(m)
 	}
 	kind := resource.Kind()
-	for i, refusal := range m.special[kind] {
-		if specialUse[kind][i].contains(resource) {
-			return refusal
-		}
+	if block := special.Find(resource); block != nil && m.special[block.Resource] != nil {
+		return m.special[block.Resource]
 	}
 	if kind == registry.DNS {
 		name := resource.String()
@@ -51,27 +51,27 @@ var missWords = [...]struct{ what, advice string }{
 }
 
 func newMisses(table *matcher.Table, status int) *misses {
-	m := &misses{table: table, unlisted: map[string]*refusal{}}
+	m := &misses{table: table, special: map[registry.Resource]*refusal.Refusal{}, unlisted: map[string]*refusal.Refusal{}}
 	for _, kind := range registry.Kinds() {
 		what := missWords[kind].what
 		// The worst harm is a 404 that a client reads as "this name is free".
 		caution := "No registry was asked, and the " + what + " may well be registered."
 		published, loaded := table.Published(kind)
 		if !loaded {
-			m.plain[kind] = newRefusal(http.StatusServiceUnavailable, reasonDataNotLoaded,
+			m.plain[kind] = refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
 				"This service has not loaded IANA's "+kind.FileName()+", so it cannot tell which server holds this "+what+".",
 				caution, "Try again shortly.")
 			continue
 		}
 		dated := "The data is IANA's " + kind.FileName() + " of " + publicationDay(published) + "."
-		noServer := func(advice string) *refusal {
-			return newRefusal(status, reasonNoKnownServer, "No RDAP server is known for this "+what+".", caution, advice, dated)
+		noServer := func(advice string) *refusal.Refusal {
+			return refusal.New(status, refusal.NoKnownServer, "No RDAP server is known for this "+what+".", caution, advice, dated)
 		}
 		m.plain[kind] = noServer(missWords[kind].advice)
-		for _, special := range specialUse[kind] {
-			m.special[kind] = append(m.special[kind], newRefusal(http.StatusNotFound, reasonSpecialUse,
-				"This "+what+" lies in "+special.resource.String()+", which is set aside for "+special.purpose+".",
-				"No registry was asked: no public one holds it. If it is in use, ask whoever runs that network.", dated))
+		for _, block := range special.Blocks(kind) {
+			m.special[block.Resource] = refusal.New(http.StatusNotFound, refusal.SpecialUse,
+				"This "+what+" lies in "+block.Resource.String()+", which is set aside for "+block.Purpose+".",
+				"No registry was asked: no public one holds it. If it is in use, ask whoever runs that network.", dated)
 		}
 		if kind == registry.DNS {
 			for _, entry := range builtin.Unlisted().Entries {

@@ -5,6 +5,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"rdap-redirector/internal/refusal"
 )
 
 // parameters yields each decoded name with its value still escaped, in order.
@@ -22,7 +24,7 @@ func parameters(rawQuery string) iter.Seq2[string, string] {
 
 // forward keeps the parameters on the allow-list. The rest are ignored (RFC 7480,
 // 4.3) and never copied, for they may hold credentials meant for this server.
-func (r *Redirector) forward(q *query, rawQuery string) *refusal {
+func (r *Redirector) forward(q *query, rawQuery string) *refusal.Refusal {
 	var kept []string
 	for name, escaped := range parameters(rawQuery) {
 		if !r.forwards(q, name) {

@@ -3,6 +3,7 @@ package redirector
 import (
 	"strings"
 
+	"rdap-redirector/internal/refusal"
 	"rdap-redirector/registry"
 )
 
@@ -66,16 +67,16 @@ var (
 	lookupHeads = [...]string{
 		kindDomain: "domain/", kindNameserver: "nameserver/", kindIP: "ip/", kindAutnum: "autnum/", kindEntity: "entity/",
 	}
-	notRDAP = malformed("This is not an RDAP query.",
+	notRDAP = refusal.Malformed("This is not an RDAP query.",
 		"/domain/example.com, /nameserver/ns1.example.com, /ip/192.0.2.1, /autnum/64496, /entity/EXAMPLE-RIPE, /domains?name=exam*.com or /help")
-	unknownExtension = unsupported("This path belongs to no RDAP extension that is in force here; /help lists those that are.")
+	unknownExtension = refusal.Unsupported("This path belongs to no RDAP extension that is in force here; /help lists those that are.")
 )
 
 // parse fills in q, and sets at least its kind if it refuses the query.
-func (r *Redirector) parse(q *query, path, rawQuery string) *refusal {
+func (r *Redirector) parse(q *query, path, rawQuery string) *refusal.Refusal {
 	segment, rest, _ := strings.Cut(strings.TrimRight(strings.TrimLeft(path, "/"), "/"), "/")
 	segment, _ = unescape(segment)
-	var refused *refusal
+	var refused *refusal.Refusal
 	switch q.kind = kindOf(segment); {
 	case q.kind.isLookup():
 		q.head = lookupHeads[q.kind]
@@ -92,7 +93,7 @@ func (r *Redirector) parse(q *query, path, rawQuery string) *refusal {
 	return r.forward(q, rawQuery)
 }
 
-func (r *Redirector) parseExtension(q *query, segment, rest string) *refusal {
+func (r *Redirector) parseExtension(q *query, segment, rest string) *refusal.Refusal {
 	path, declared := r.extensions.paths[segment]
 	switch {
 	case declared && path.extension.inForce(r.options.Now()):

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"rdap-redirector/internal/refusal"
+
 	"github.com/labstack/echo/v4"
 )
 
@@ -100,8 +102,8 @@ func (r *Redirector) admit(c echo.Context, serve endpoint) (outcome Outcome) {
 // not loaded, and 400 for any other status.
 func (r *Redirector) Reject(w http.ResponseWriter, request *http.Request, status int) {
 	chosen := unreadableRequest
-	for _, known := range []*refusal{bodyTooLong, headersTooLong, fileAbsent, fileNotLoaded} {
-		if known.status == status {
+	for _, known := range []*refusal.Refusal{bodyTooLong, headersTooLong, fileAbsent, fileNotLoaded} {
+		if known.Status == status {
 			chosen = known
 		}
 	}
@@ -118,7 +120,7 @@ func (r *Redirector) serveQuery(c echo.Context, client Client) Outcome {
 	path, inside := r.cutBasePath(escapedPath(request))
 	if !inside {
 		return r.refuse(w, request, kindUnknown,
-			malformed("This service answers under "+r.options.BasePath+"/.", r.options.BasePath+"/domain/example.com"))
+			refusal.Malformed("This service answers under "+r.options.BasePath+"/.", r.options.BasePath+"/domain/example.com"))
 	}
 	d := r.decide(path, request.URL.RawQuery, client.Secure)
 	switch {

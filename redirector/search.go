@@ -3,12 +3,14 @@ package redirector
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"rdap-redirector/internal/refusal"
 	"rdap-redirector/registry"
 )
 
@@ -27,12 +29,12 @@ var searches = [...]struct {
 }
 
 var (
-	noRegistryNamed = unsupported("Any registry could hold results for this search, so there is no one server to redirect to.")
+	noRegistryNamed = refusal.Unsupported("Any registry could hold results for this search, so there is no one server to redirect to.")
 	noLiteralSuffix = unroutable("whole labels, to the right of the one that holds the *", searches[kindDomains].form)
 	noLiteralTag    = unroutable("a hyphen and a whole tag", searches[kindEntities].form)
 )
 
-func (q *query) parseSearch(rest, rawQuery string) *refusal {
+func (q *query) parseSearch(rest, rawQuery string) *refusal.Refusal {
 	search := &searches[q.kind]
 	switch segment, tail, _ := strings.Cut(rest, "/"); {
 	case segment == "reverse_search": // RFC 9536
@@ -40,7 +42,7 @@ func (q *query) parseSearch(rest, rawQuery string) *refusal {
 	case segment == "rirSearch1" && q.kind != kindNameservers && q.kind != kindEntities:
 		return q.parseRelation(tail)
 	case rest != "":
-		return malformed("This search has no such path.", search.form)
+		return refusal.Malformed("This search has no such path.", search.form)
 	case search.routable == "" && rawQuery != "":
 		return noRegistryNamed
 	}
@@ -54,23 +56,23 @@ func (q *query) parseSearch(rest, rawQuery string) *refusal {
 	if valid {
 		return noRegistryNamed
 	}
-	return malformed("The search does not say what to look for.", search.form)
+	return refusal.Malformed("The search does not say what to look for.", search.form)
 }
 
 // RFC 9910, 3.
-func (q *query) parseRelation(path string) *refusal {
+func (q *query) parseRelation(path string) *refusal.Refusal {
 	relation, value, _ := strings.Cut(path, "/")
 	switch relation {
 	case "rdap-up", "rdap-down", "rdap-top", "rdap-bottom":
 	default:
-		return malformed("The relation must be rdap-up, rdap-down, rdap-top or rdap-bottom.", searches[kindIPs].form)
+		return refusal.Malformed("The relation must be rdap-up, rdap-down, rdap-top or rdap-bottom.", searches[kindIPs].form)
 	}
 	q.head = q.kind.String() + "/rirSearch1/" + relation + "/"
 	return q.parseValue(q.kind.lookup(), value)
 }
 
 // RFC 9082, 4.1.
-func (q *query) parsePattern(parameter, escaped string) *refusal {
+func (q *query) parsePattern(parameter, escaped string) *refusal.Refusal {
 	q.head = q.kind.String() + "?" + parameter + "="
 	pattern, err := url.QueryUnescape(escaped)
 	if err != nil {
@@ -80,7 +82,7 @@ func (q *query) parsePattern(parameter, escaped string) *refusal {
 		return badValue(err, searches[q.kind].form)
 	}
 	before, after, partial := strings.Cut(pattern, "*")
-	var refused *refusal
+	var refused *refusal.Refusal
 	switch {
 	case strings.Contains(after, "*"):
 		err = errors.New("a pattern may hold only one *")
@@ -105,7 +107,7 @@ var fullStops = strings.NewReplacer("\u3002", ".", "\uFF0E", ".", "\uFF61", ".")
 
 // setNamePattern takes the text on each side of the *. The label that holds the
 // * has no A-label, so it alone stays in Unicode.
-func (q *query) setNamePattern(before, after string) (*refusal, error) {
+func (q *query) setNamePattern(before, after string) (*refusal.Refusal, error) {
 	dot := strings.LastIndexByte(before, '.')
 	tail, suffix, _ := strings.Cut(after, ".")
 	label := strings.ToLower(before[dot+1:] + "*" + tail)
@@ -141,3 +143,9 @@ func (q *query) setNamePattern(before, after string) (*refusal, error) {
 var plainPattern = strings.NewReplacer("+", "%20", "%2A", "*")
 
 func escapePattern(pattern string) string { return plainPattern.Replace(url.QueryEscape(pattern)) }
+
+// RFC 9082, 4.1.
+func unroutable(needs, form string) *refusal.Refusal {
+	return refusal.New(http.StatusUnprocessableEntity, refusal.UnroutableSearch,
+		"The pattern does not say which registry to ask: it must end in "+needs+".", "Write it as in "+form)
+}

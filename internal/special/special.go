@@ -1,4 +1,5 @@
-package redirector
+// Package special lists the names and numbers that are set aside, which no public registry holds.
+package special
 
 import (
 	"strings"
@@ -6,29 +7,42 @@ import (
 	"rdap-redirector/registry"
 )
 
-// special is a block that no public registry holds. It explains a miss and never
-// blocks a match.
-type special struct {
-	resource registry.Resource
-	purpose  string
+// Block is names or numbers that are set aside.
+type Block struct {
+	Resource registry.Resource
+	Purpose  string
 }
 
-func (s *special) contains(resource registry.Resource) bool {
+// Find returns the narrowest block that holds all of a resource, or nil.
+func Find(resource registry.Resource) *Block {
+	list := blocks[resource.Kind()]
+	for i := range list {
+		if list[i].contains(resource) {
+			return &list[i]
+		}
+	}
+	return nil
+}
+
+// Blocks returns every block of a kind.
+func Blocks(kind registry.Kind) []Block { return blocks[kind] }
+
+func (b *Block) contains(resource registry.Resource) bool {
 	switch resource.Kind() {
 	case registry.DNS:
-		rest, under := strings.CutSuffix(resource.String(), s.resource.String())
+		rest, under := strings.CutSuffix(resource.String(), b.Resource.String())
 		return under && (rest == "" || rest[len(rest)-1] == '.')
 	case registry.ASN:
-		return s.resource.Span().Contains(resource.Span())
+		return b.Resource.Span().Contains(resource.Span())
 	default:
-		block, query := s.resource.Prefix(), resource.Prefix()
+		block, query := b.Resource.Prefix(), resource.Prefix()
 		return block.Bits() <= query.Bits() && block.Contains(query.Addr())
 	}
 }
 
-// specialUse lists a block before any that contains it.
-var specialUse = [registry.ObjectTags + 1][]special{
-	registry.DNS: specials(registry.ParseName, `
+// blocks lists a block before any that contains it.
+var blocks = [registry.ObjectTags + 1][]Block{
+	registry.DNS: parseBlocks(registry.ParseName, `
 		alt            names outside the DNS (RFC 9476)
 		example        documentation (RFC 6761)
 		example.com    documentation (RFC 6761)
@@ -44,7 +58,7 @@ var specialUse = [registry.ObjectTags + 1][]special{
 		resolver.arpa  resolver discovery (RFC 9462)
 		service.arpa   service registration (RFC 9665)
 		test           testing (RFC 6761)`),
-	registry.IPv4: specials(registry.ParsePrefix, `
+	registry.IPv4: parseBlocks(registry.ParsePrefix, `
 		0.0.0.0/8        "this network" (RFC 791)
 		10.0.0.0/8       private use (RFC 1918)
 		100.64.0.0/10    carriers' shared address space (RFC 6598)
@@ -61,7 +75,7 @@ var specialUse = [registry.ObjectTags + 1][]special{
 		224.0.0.0/4      multicast (RFC 5771)
 		255.255.255.255  limited broadcast (RFC 919)
 		240.0.0.0/4      future use (RFC 1112)`),
-	registry.IPv6: specials(registry.ParsePrefix, `
+	registry.IPv6: parseBlocks(registry.ParsePrefix, `
 		::              the unspecified address (RFC 4291)
 		::1             loopback (RFC 4291)
 		64:ff9b::/96    IPv4/IPv6 translation (RFC 6052)
@@ -78,7 +92,7 @@ var specialUse = [registry.ObjectTags + 1][]special{
 		fe80::/10       link-local addresses (RFC 4291)
 		fec0::/10       site-local addresses, now deprecated (RFC 3879)
 		ff00::/8        multicast (RFC 4291)`),
-	registry.ASN: specials(registry.ParseASRange, `
+	registry.ASN: parseBlocks(registry.ParseASRange, `
 		0                      networks that must not be routed (RFC 7607)
 		23456                  the transition to four-octet numbers (RFC 6793)
 		64496-64511            documentation (RFC 5398)
@@ -89,15 +103,15 @@ var specialUse = [registry.ObjectTags + 1][]special{
 		4294967295             the last four-octet number (RFC 7300)`),
 }
 
-func specials(parse func(string) (registry.Resource, error), table string) []special {
-	var list []special
+func parseBlocks(parse func(string) (registry.Resource, error), table string) []Block {
+	var list []Block
 	for line := range strings.Lines(strings.TrimSpace(table)) {
 		text, purpose, _ := strings.Cut(strings.TrimSpace(line), " ")
 		resource, err := parse(text)
 		if err != nil {
 			panic("special-use block " + text + ": " + err.Error())
 		}
-		list = append(list, special{resource, strings.TrimSpace(purpose)})
+		list = append(list, Block{resource, strings.TrimSpace(purpose)})
 	}
 	return list
 }

@@ -1,0 +1,83 @@
+// Package refusal holds the error answers of RFC 9083, 6, and the reasons for them.
+package refusal
+
+import (
+	"encoding/json"
+	"net/http"
+	"strconv"
+)
+
+// Reason is why a request got no redirect.
+type Reason uint8
+
+// The values are public as redirector.Reason, so new ones go last.
+const (
+	MalformedQuery Reason = iota + 1
+	Denied
+	NoKnownServer
+	SpecialUse
+	MethodNotAllowed
+	TooLong
+	UnroutableSearch
+	RateLimited
+	UnsupportedQuery
+	DataNotLoaded
+	InternalError
+)
+
+var reasons = [...]struct{ word, title string }{
+	MalformedQuery:   {"malformed-query", "Malformed query"},
+	Denied:           {"denied", "Access denied"},
+	NoKnownServer:    {"no-known-server", "No known RDAP server"},
+	SpecialUse:       {"special-use", "Special-use resource"},
+	MethodNotAllowed: {"method-not-allowed", "Method not allowed"},
+	TooLong:          {"too-long", "Request too long"},
+	UnroutableSearch: {"unroutable-search", "Unroutable search"},
+	RateLimited:      {"rate-limited", "Too many requests"},
+	UnsupportedQuery: {"unsupported-query", "Unsupported query"},
+	DataNotLoaded:    {"data-not-loaded", "Bootstrap data not loaded"},
+	InternalError:    {"internal-error", "Internal error"},
+}
+
+// String returns the reason as the Redirector-Reason header spells it, and ""
+// for the zero Reason.
+func (r Reason) String() string { return reasons[r].word }
+
+// Refusal is an error answer, ready to send.
+type Refusal struct {
+	Status      int
+	Reason      Reason
+	Description []string
+
+	Body                     []byte
+	ReasonValue, LengthValue []string // for the headers
+}
+
+// errorBody is RFC 9083, 6.
+type errorBody struct {
+	Conformance []string `json:"rdapConformance"`
+	ErrorCode   int      `json:"errorCode"`
+	Title       string   `json:"title"`
+	Description []string `json:"description"`
+}
+
+// New builds the body at once, so that a refusal that is kept costs nothing to send.
+func New(status int, reason Reason, description ...string) *Refusal {
+	body, _ := json.Marshal(errorBody{[]string{"rdap_level_0"}, status, reasons[reason].title, description}) // strings always encode
+	body = append(body, '\n')
+	return &Refusal{
+		Status: status, Reason: reason, Description: description,
+		Body: body, ReasonValue: []string{reason.String()}, LengthValue: []string{strconv.Itoa(len(body))},
+	}
+}
+
+// Malformed refuses what is no RDAP query, and shows the right form (RFC 7480, 5.4).
+func Malformed(cause, form string) *Refusal {
+	return New(http.StatusBadRequest, MalformedQuery, cause, "Write it as in "+form)
+}
+
+// Unsupported refuses a valid query that cannot be routed (RFC 9082, 1).
+func Unsupported(cause string) *Refusal {
+	return New(http.StatusNotImplemented, UnsupportedQuery, cause,
+		"Send it straight to the registry that you have in mind. A lookup here of any name or number that it holds shows its base URL.")
+}
