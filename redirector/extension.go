@@ -1,8 +1,9 @@
 package redirector
 
 import (
-	"slices"
 	"time"
+
+	"rdap-redirector/internal/extension"
 )
 
 // Extension declares an RDAP extension whose paths and parameters are routed.
@@ -22,42 +23,23 @@ type Version struct {
 	Links   []Link
 }
 
-func (v *Version) started(now time.Time) bool { return !now.Before(v.Start) }
-func (v *Version) ended(now time.Time) bool   { return !v.End.IsZero() && !now.Before(v.End) }
-func (v *Version) inForce(now time.Time) bool { return v.started(now) && !v.ended(now) }
-
-func (e *Extension) inForce(now time.Time) bool {
-	return slices.ContainsFunc(e.Versions, func(v Version) bool { return v.inForce(now) })
-}
-
-// extensions is the declared extensions, checked and indexed.
-type extensions struct {
-	declared   []*Extension // each with at least one version, lowest first
-	paths      map[string]extensionPath
-	parameters map[string]*Extension
-}
-
-type extensionPath struct {
-	extension *Extension
-	kind      Kind
-}
-
-func newExtensions(declared []Extension) extensions {
-	index := extensions{paths: map[string]extensionPath{}, parameters: map[string]*Extension{}}
-	for _, extension := range declared {
-		extension.Versions = slices.SortedFunc(slices.Values(extension.Versions), func(a, b Version) int {
-			return compareVersions(a.ID, b.ID)
-		})
-		if len(extension.Versions) == 0 {
-			extension.Versions = []Version{{ID: extension.ID}}
+// declarations returns extensions as the package that holds their rules takes them.
+func declarations(extensions []Extension) []extension.Extension {
+	var declared []extension.Extension
+	for _, e := range extensions {
+		var versions []extension.Version
+		for _, v := range e.Versions {
+			versions = append(versions, extension.Version{ID: v.ID, Default: v.Default, Start: v.Start, End: v.End, Links: ownLinks(v.Links)})
 		}
-		index.declared = append(index.declared, &extension)
-		for path, kind := range extension.Paths {
-			index.paths[path] = extensionPath{&extension, kindOf(kind)}
-		}
-		for _, name := range extension.Parameters {
-			index.parameters[name] = &extension
-		}
+		declared = append(declared, extension.Extension{ID: e.ID, Paths: e.Paths, Parameters: e.Parameters, Versions: versions})
 	}
-	return index
+	return declared
+}
+
+func ownLinks(links []Link) []extension.Link {
+	var own []extension.Link
+	for _, link := range links {
+		own = append(own, extension.Link(link))
+	}
+	return own
 }

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"rdap-redirector/internal/extension"
 	"rdap-redirector/registry"
 )
 
@@ -57,7 +58,8 @@ func (r *Redirector) isRDAPPath(text string) bool {
 		return strings.EqualFold(text, "/help") // with no slash it is the TLD
 	}
 	segment := strings.TrimPrefix(text[:end], "/")
-	return kindOf(segment) != kindUnknown || prefixedForm.MatchString(segment) || r.extensions.paths[segment].extension != nil
+	declared, _ := r.extensions.Path(segment)
+	return kindOf(segment) != kindUnknown || extension.IsPrefixed(segment) || declared != ""
 }
 
 // isHandle relies on no TLD having a hyphen, but for A-labels.

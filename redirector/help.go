@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
-	"slices"
 	"time"
 
 	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/extension"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -31,33 +31,16 @@ type Link struct {
 	Type     string   `json:"type,omitempty"`
 }
 
-func completeLinks(links []Link) []Link {
-	links = slices.Clone(links)
-	for i := range links {
-		links[i].Value = cmp.Or(links[i].Value, links[i].Href)
-	}
-	return links
-}
-
 // helpBody is RFC 9083, 7.
 type helpBody struct {
 	Conformance []string `json:"rdapConformance"`
 	Notices     []Notice `json:"notices"`
-	versioningMembers
+	extension.VersioningMembers
 }
 
 func (r *Redirector) serveHelp(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
-	now := r.options.Now()
-	help := helpBody{
-		Conformance:       []string{levelZero, objectTagID, versioningID},
-		Notices:           r.notices(d.table),
-		versioningMembers: renderVersioning(r.extensions.declared, requestedVersions(request.URL.RawQuery), now),
-	}
-	for _, extension := range r.extensions.declared {
-		if extension.inForce(now) {
-			help.Conformance = append(help.Conformance, extension.ID)
-		}
-	}
+	listed := r.extensions.Help(requestedVersions(request.URL.RawQuery))
+	help := helpBody{listed.Conformance, r.notices(d.table), listed.Versioning}
 	body, _ := json.MarshalIndent(help, "", "  ") // strings and RFC 3339 dates always encode
 	setCommon(w.Header())
 	w.Header()["Cache-Control"] = noStore // it changes by the clock
@@ -77,7 +60,11 @@ func (r *Redirector) notices(table *matcher.Table) []Notice {
 		{Title: "Rate limit", Description: []string{cmp.Or(r.options.RateLimitNotice, "This service sets no rate limit. The registries set their own.")}},
 	}
 	for _, notice := range r.options.Notices {
-		notice.Links = completeLinks(notice.Links)
+		links := extension.CompleteLinks(ownLinks(notice.Links))
+		notice.Links = nil
+		for _, link := range links {
+			notice.Links = append(notice.Links, Link(link))
+		}
 		notices = append(notices, notice)
 	}
 	return notices

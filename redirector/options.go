@@ -3,10 +3,11 @@ package redirector
 import (
 	"errors"
 	"fmt"
-	"net/url"
 	"regexp"
 	"slices"
-	"strconv"
+	"strings"
+
+	"rdap-redirector/internal/extension"
 )
 
 // OptionError is a mistake in Options.
@@ -22,7 +23,11 @@ type mistakes []error
 
 func (m *mistakes) add(place, cause string) { *m = append(*m, &OptionError{place, cause}) }
 
-func item(place string, i int) string { return place + "[" + strconv.Itoa(i) + "]" }
+var ownRoutes = []string{"explain", "status", "registries", "assets", "healthz", "heartbeat", "readyz", "metrics"}
+
+func isOwnPath(segment string) bool {
+	return kindOf(segment) != kindUnknown || slices.Contains(ownRoutes, strings.ToLower(segment))
+}
 
 var (
 	basePathForm  = regexp.MustCompile(`^(/\.*[\w~-][\w.~-]*)*$`)
@@ -51,28 +56,14 @@ func (o *Options) check() error {
 			m.add("forward-param", fmt.Sprintf(`%q may hold only letters, digits and "-._~"`, name))
 		}
 	}
+	rules := extension.Checker{Report: m.add, Reserved: isOwnPath}
 	for i, notice := range o.Notices {
+		place := fmt.Sprintf("notices[%d]", i)
 		if len(notice.Description) == 0 { // RFC 9083, 4.3
-			m.add(item("notices", i), "a notice needs a description")
+			m.add(place, "a notice needs a description")
 		}
-		m.checkLinks(item("notices", i), notice.Links)
+		rules.CheckLinks(place, ownLinks(notice.Links))
 	}
-	m.checkExtensions(o.Extensions)
+	rules.Check(declarations(o.Extensions))
 	return errors.Join(m...)
 }
-
-// RFC 9083, 4.2.
-func (m *mistakes) checkLinks(owner string, links []Link) {
-	for i, link := range links {
-		place := item(owner+".links", i)
-		if link.Rel == "" {
-			m.add(place, "a link needs a rel, such as describedby")
-		}
-		if u, err := url.Parse(link.Href); err != nil || !u.IsAbs() || !uriForm.MatchString(link.Href) {
-			m.add(place+".href", fmt.Sprintf("%q is no absolute URI in ASCII, such as https://rdap.example/terms", link.Href))
-		}
-	}
-}
-
-// RFC 7480, 9.1: responses hold URIs, not IRIs.
-var uriForm = regexp.MustCompile(`^[!-~]+$`)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"rdap-redirector/internal/extension"
 	"rdap-redirector/internal/refusal"
 )
 
@@ -61,8 +62,7 @@ func (r *Redirector) forwards(q *query, name string) bool {
 	case slices.Contains(r.options.ForwardParams, name):
 		return true
 	}
-	extension := r.extensions.parameters[name]
-	return extension != nil && extension.inForce(r.options.Now())
+	return r.extensions.HasParameter(name)
 }
 
 // escapeOpaque makes a value with sound escapes safe in a URL. It decodes
@@ -77,4 +77,24 @@ func escapeOpaque(escaped string) string {
 		}
 	}
 	return safe.String()
+}
+
+// requestedVersions returns the well-formed identifiers in the versioning parameter
+// (draft-gould-regext-rdap-versioning-00, 5).
+func requestedVersions(rawQuery string) []string {
+	var versions []string
+	for name, escaped := range parameters(rawQuery) {
+		if name != "versioning" {
+			continue
+		}
+		for part := range strings.SplitSeq(escaped, ",") {
+			list, _ := url.QueryUnescape(part) // the commas may be escaped too
+			for version := range strings.SplitSeq(list, ",") {
+				if extension.IsVersion(version) && !slices.Contains(versions, version) {
+					versions = append(versions, version)
+				}
+			}
+		}
+	}
+	return versions
 }

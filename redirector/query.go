@@ -3,6 +3,7 @@ package redirector
 import (
 	"strings"
 
+	"rdap-redirector/internal/extension"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/registry"
 )
@@ -94,12 +95,12 @@ func (r *Redirector) parse(q *query, path, rawQuery string) *refusal.Refusal {
 }
 
 func (r *Redirector) parseExtension(q *query, segment, rest string) *refusal.Refusal {
-	path, declared := r.extensions.paths[segment]
+	kind, inForce := r.extensions.Path(segment)
 	switch {
-	case declared && path.extension.inForce(r.options.Now()):
+	case inForce:
 		q.kind, q.head = kindExtension, segment+"/"
-		return q.parseValue(path.kind, rest)
-	case declared, prefixedForm.MatchString(segment): // RFC 9082, 5
+		return q.parseValue(kindOf(kind), rest)
+	case kind != "", extension.IsPrefixed(segment): // RFC 9082, 5
 		q.kind = kindExtension
 		return unknownExtension
 	default:

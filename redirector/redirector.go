@@ -19,6 +19,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"rdap-redirector/internal/extension"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -68,7 +69,7 @@ type Outcome struct {
 type Redirector struct {
 	options    Options
 	echo       *echo.Echo
-	extensions extensions
+	extensions *extension.Set
 	tldServer  *matcher.Match // nil for none
 	born       time.Time      // latency is measured from here, as one clock read is cheaper than two
 
@@ -92,7 +93,7 @@ func New(options Options) (*Redirector, error) {
 		return nil, err
 	}
 	r := &Redirector{
-		options: options, extensions: newExtensions(options.Extensions), born: time.Now(),
+		options: options, extensions: extension.NewSet(declarations(options.Extensions), options.Now), born: time.Now(),
 		cacheLong: cacheControl(options.MaxAge), cacheBrief: cacheControl(min(options.MaxAge, briefMaxAge)),
 	}
 	if service := registry.NewService(options.TLDServer); service != nil {

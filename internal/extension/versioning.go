@@ -1,8 +1,7 @@
-package redirector
+package extension
 
 import (
 	"cmp"
-	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -30,27 +29,11 @@ func compareVersions(a, b string) int {
 	)
 }
 
-// requestedVersions returns the well-formed identifiers in the versioning parameter (5).
-func requestedVersions(rawQuery string) []string {
-	var versions []string
-	for name, escaped := range parameters(rawQuery) {
-		if name != versioningID {
-			continue
-		}
-		for part := range strings.SplitSeq(escaped, ",") {
-			list, _ := url.QueryUnescape(part) // the commas may be escaped too
-			for version := range strings.SplitSeq(list, ",") {
-				if versionForm.MatchString(version) && !slices.Contains(versions, version) {
-					versions = append(versions, version)
-				}
-			}
-		}
-	}
-	return versions
-}
+// IsVersion reports whether text is a well-formed version identifier.
+func IsVersion(text string) bool { return versionForm.MatchString(text) }
 
-// versioningMembers is what the draft adds to a help response (6.2 and 6.3).
-type versioningMembers struct {
+// VersioningMembers is what the draft adds to a help response (6.2 and 6.3).
+type VersioningMembers struct {
 	Help []extensionJSON `json:"versioning-help"`
 	Used []extensionJSON `json:"versioning"`
 }
@@ -71,13 +54,13 @@ type versionJSON struct {
 }
 
 // renderVersioning gives the highest form asked for, and by default the newest.
-func renderVersioning(declared []*Extension, requested []string, now time.Time) versioningMembers {
+func renderVersioning(declared []*Extension, requested []string, now time.Time) VersioningMembers {
 	all := slices.Concat(
 		[]*Extension{{ID: versioningID, Versions: []Version{{ID: versioningOld}, {ID: versioningNew, Default: true}}}},
 		declared,
 		[]*Extension{{ID: objectTagID, Versions: []Version{{ID: objectTagID}}}},
 	)
-	members := versioningMembers{Used: []extensionJSON{{Extension: versioningID, Version: versioningNew}}}
+	members := VersioningMembers{Used: []extensionJSON{{Extension: versioningID, Version: versioningNew}}}
 	for _, extension := range all {
 		if versions := listVersions(extension.Versions, now); len(versions) > 0 {
 			members.Help = append(members.Help, extensionJSON{Extension: extension.ID, Versions: versions})
@@ -90,7 +73,7 @@ func renderVersioning(declared []*Extension, requested []string, now time.Time) 
 }
 
 // toOldForm turns Figure 8 into Figure 9.
-func (m *versioningMembers) toOldForm() {
+func (m *VersioningMembers) toOldForm() {
 	m.Used = []extensionJSON{{Ext: versioningID, Version: versioningOld}}
 	for i := range m.Help {
 		extension := &m.Help[i]
@@ -110,7 +93,7 @@ func listVersions(ascending []Version, now time.Time) []versionJSON {
 		if version.ended(now) {
 			continue
 		}
-		entry, rank := versionJSON{Version: version.ID, Start: version.Start, End: version.End, Links: completeLinks(version.Links)}, 0
+		entry, rank := versionJSON{Version: version.ID, Start: version.Start, End: version.End, Links: CompleteLinks(version.Links)}, 0
 		if version.started(now) {
 			entry.Start, rank = time.Time{}, 2
 		}

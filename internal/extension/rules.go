@@ -1,10 +1,11 @@
-package redirector
+package extension
 
 import (
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -21,24 +22,35 @@ var (
 	prefixedForm   = regexp.MustCompile(`^[A-Za-z]\w*_[\w-]+$`) // 3
 
 	retiredIDs = []string{"fred_version_0", "artRecord_level_0", "platformNS_level_0", "regType_level_0"} // 10
-	ownRoutes  = []string{"explain", "status", "registries", "assets", "healthz", "heartbeat", "readyz", "metrics"}
 )
 
-func (m *mistakes) checkExtensions(declared []Extension) {
+// IsPrefixed reports whether a name has the form that extensions give theirs.
+func IsPrefixed(name string) bool { return prefixedForm.MatchString(name) }
+
+// Checker finds the mistakes in declarations.
+type Checker struct {
+	Report   func(place, cause string)
+	Reserved func(path string) bool // the service has that first segment itself
+}
+
+func item(place string, i int) string { return place + "[" + strconv.Itoa(i) + "]" }
+
+// Check reports every rule that the extensions break.
+func (c Checker) Check(declared []Extension) {
 	taken := []string{levelZero, objectTagID, versioningID}
 	for i, extension := range declared {
 		place := item("extensions", i)
 		if cause := identifierMistake(extension.ID, taken); cause != "" {
-			m.add(place+".id", fmt.Sprintf("%q %s", extension.ID, cause))
+			c.Report(place+".id", fmt.Sprintf("%q %s", extension.ID, cause))
 		}
 		taken = append(taken, extension.ID)
 		for _, path := range slices.Sorted(maps.Keys(extension.Paths)) {
-			m.checkPath(place+".paths", extension.ID, path, extension.Paths[path])
+			c.checkPath(place+".paths", extension.ID, path, extension.Paths[path])
 		}
 		for j, name := range extension.Parameters {
-			m.checkPrefix(item(place+".parameters", j), extension.ID, name)
+			c.checkPrefix(item(place+".parameters", j), extension.ID, name)
 		}
-		m.checkVersions(place+".versions", extension.ID, extension.Versions)
+		c.checkVersions(place+".versions", extension.ID, extension.Versions)
 	}
 }
 
@@ -63,47 +75,47 @@ func identifierMistake(id string, taken []string) string {
 	return ""
 }
 
-func (m *mistakes) checkPath(paths, id, path, kind string) {
+func (c Checker) checkPath(paths, id, path, kind string) {
 	place := paths + "." + path
-	if !isPlain(path) {
+	if !uriForm.MatchString(path) {
 		place = paths
 	}
-	m.checkPrefix(place, id, path)
-	if kindOf(path) != kindUnknown || slices.Contains(ownRoutes, strings.ToLower(path)) {
-		m.add(place, fmt.Sprintf("%q is a path of the redirector's own", path))
+	c.checkPrefix(place, id, path)
+	if c.Reserved(path) {
+		c.Report(place, fmt.Sprintf("%q is a path of the redirector's own", path))
 	}
-	if k := kindOf(kind); !k.isLookup() || k == kindNameserver {
-		m.add(place, fmt.Sprintf("the kind %q is not domain, ip, autnum or entity", kind))
+	if !slices.Contains([]string{"domain", "ip", "autnum", "entity"}, strings.ToLower(kind)) {
+		c.Report(place, fmt.Sprintf("the kind %q is not domain, ip, autnum or entity", kind))
 	}
 }
 
 // Sections 3, 4.2 and 6.
-func (m *mistakes) checkPrefix(place, id, name string) {
+func (c Checker) checkPrefix(place, id, name string) {
 	if name != id && (!strings.HasPrefix(name, id+"_") || !prefixedForm.MatchString(name)) {
-		m.add(place, fmt.Sprintf("%q must be %q, or %q followed by letters, digits, hyphens and underscores", name, id, id+"_"))
+		c.Report(place, fmt.Sprintf("%q must be %q, or %q followed by letters, digits, hyphens and underscores", name, id, id+"_"))
 	}
 }
 
 // Versioning, 3.2 and 6.2.
-func (m *mistakes) checkVersions(versions, id string, list []Version) {
+func (c Checker) checkVersions(versions, id string, list []Version) {
 	defaults := 0
 	for i, version := range list {
 		place := item(versions, i)
 		if named, _, _ := strings.Cut(version.ID, "-"); named != id || !versionForm.MatchString(version.ID) {
-			m.add(place+".version", fmt.Sprintf("%q must have the form %q, with no leading zeros", version.ID, id+"-1.0"))
+			c.Report(place+".version", fmt.Sprintf("%q must have the form %q, with no leading zeros", version.ID, id+"-1.0"))
 		}
 		if slices.ContainsFunc(list[:i], func(v Version) bool { return v.ID == version.ID }) {
-			m.add(place+".version", fmt.Sprintf("%q is listed twice", version.ID))
+			c.Report(place+".version", fmt.Sprintf("%q is listed twice", version.ID))
 		}
 		if version.ended(version.Start) {
-			m.add(place+".end", "must be later than start")
+			c.Report(place+".end", "must be later than start")
 		}
 		if version.Default {
 			defaults++
 		}
-		m.checkLinks(place, version.Links)
+		c.CheckLinks(place, version.Links)
 	}
 	if len(list) > 1 && defaults != 1 {
-		m.add(versions, fmt.Sprintf(`exactly one version must have "default: true", not %d`, defaults))
+		c.Report(versions, fmt.Sprintf(`exactly one version must have "default: true", not %d`, defaults))
 	}
 }
