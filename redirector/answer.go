@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/matcher"
 )
@@ -52,13 +53,13 @@ func (r *Redirector) redirect(w http.ResponseWriter, d *decision) Outcome {
 		header["Link"] = append(header["Link"], "<"+alternate+`>; rel="alternate"`)
 	}
 	w.WriteHeader(r.options.RedirectStatus)
-	return Outcome{Kind: d.kind, Status: r.options.RedirectStatus, Source: d.match.Source, Host: d.base.Host()}
+	return Outcome{Kind: Kind(d.Kind), Status: r.options.RedirectStatus, Source: d.match.Source, Host: d.base.Host()}
 }
 
 // dataRetry is when a client may well find a missing file loaded.
 const dataRetry = 10 * time.Second
 
-func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind Kind, refused *refusal.Refusal) Outcome {
+func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind query.Kind, refused *refusal.Refusal) Outcome {
 	header := w.Header()
 	setCommon(header)
 	header["Redirector-Reason"] = refused.ReasonValue
@@ -73,7 +74,7 @@ func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind K
 	}
 	header["Content-Length"] = refused.LengthValue
 	writeBody(w, request, refused.Status, refused.Body)
-	return Outcome{Kind: kind, Status: refused.Status, Reason: Reason(refused.Reason)}
+	return Outcome{Kind: Kind(kind), Status: refused.Status, Reason: Reason(refused.Reason)}
 }
 
 func setRetryAfter(header http.Header, wait time.Duration) {

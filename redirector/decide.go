@@ -1,6 +1,7 @@
 package redirector
 
 import (
+	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
@@ -8,7 +9,7 @@ import (
 
 // decision is the answer to a query: a refusal, help, or a redirect.
 type decision struct {
-	query
+	query.Query
 	table   *matcher.Table
 	refusal *refusal.Refusal
 
@@ -21,19 +22,19 @@ type decision struct {
 // lookup command. The path is still escaped, and starts after the base path.
 func (r *Redirector) decide(path, rawQuery string, secure bool) decision {
 	d := decision{table: r.options.Table()}
-	if d.refusal = r.parse(&d.query, path, rawQuery); d.refusal != nil || d.kind == kindHelp {
+	if d.refusal = r.parser.Parse(&d.Query, path, rawQuery); d.refusal != nil || d.Kind == query.Help {
 		return d
 	}
 	switch {
-	case d.isTLD && r.tldServer != nil:
+	case d.IsTLD && r.tldServer != nil:
 		d.match = r.tldServer
 	default:
-		d.match = d.table.Match(d.resource)
-		_, loaded := d.table.Published(d.resource.Kind())
+		d.match = d.table.Match(d.Resource)
+		_, loaded := d.table.Published(d.Resource.Kind())
 		d.provisional = !loaded
 	}
 	if d.match == nil {
-		d.refusal = r.miss(d.table, d.resource)
+		d.refusal = r.miss(d.table, d.Resource)
 		return d
 	}
 	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !secure)
@@ -52,8 +53,8 @@ func chooseBaseURL(service *registry.Service, preferPlain bool) registry.BaseURL
 }
 
 // url builds a Location from the parsed query, never from the raw request.
-func (q *query) url(base registry.BaseURL) string {
-	return base.String() + q.head + q.value + q.params
+func (d *decision) url(base registry.BaseURL) string {
+	return base.String() + d.Head + d.Value + d.Params
 }
 
 // alternates returns the query's URL at the service's other https base URLs.

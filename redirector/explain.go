@@ -8,6 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/internal/textfile"
 )
@@ -41,23 +42,23 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 	text = strings.TrimFunc(text, func(c rune) bool { return unicode.IsSpace(c) || c == '\uFEFF' || c == '\u200B' })
 	d := decision{refusal: targetTooLong}
 	if len(text) <= maxTarget {
-		path, rawQuery, _ := strings.Cut(r.guessTarget(text), "?")
+		path, rawQuery, _ := strings.Cut(r.reader.Target(text), "?")
 		d = r.decide(path, rawQuery, secure)
 	}
-	e := Explanation{Query: textfile.Printable(text[:min(len(text), maxTarget)]), Kind: d.kind.String(), Lost: []Candidate{}}
+	e := Explanation{Query: textfile.Printable(text[:min(len(text), maxTarget)]), Kind: d.Kind.String(), Lost: []Candidate{}}
 	switch {
 	case d.refusal != nil:
 		e.Status, e.Reason, e.Description = d.refusal.Status, d.refusal.Reason.String(), append(e.Description, d.refusal.Description...)
-		if d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.value == "" {
+		if d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.Value == "" {
 			return e
 		}
-	case d.kind == kindHelp:
-		d.head = "help"
+	case d.Kind == query.Help:
+		d.Head = "help"
 		e.Status, e.Description = http.StatusOK, []string{"The redirector answers this itself."}
 	default:
 		r.explainRedirect(&e, &d)
 	}
-	e.Path = "/" + d.head + d.value + d.params
+	e.Path = "/" + d.Path()
 	return e
 }
 
@@ -78,7 +79,7 @@ func (r *Redirector) explainRedirect(e *Explanation, d *decision) {
 	if d.match == r.tldServer {
 		e.Description = []string{"A TLD's own record is held by the TLD server, not by that TLD's registry."}
 	}
-	for _, match := range d.table.Matches(d.resource) {
+	for _, match := range d.table.Matches(d.Resource) {
 		if match != d.match {
 			e.Lost = append(e.Lost, Candidate{match.Source.String(), match.Entry, match.Service.URL().String()})
 		}
@@ -89,12 +90,12 @@ func (r *Redirector) serveExplanation(c echo.Context, client Client) Outcome {
 	w, request := c.Response(), c.Request()
 	text := c.QueryParam("q")
 	if text == "" {
-		return r.refuse(w, request, kindPage, refusal.Malformed("There is nothing to explain.", "/explain?q=example.com"))
+		return r.refuse(w, request, query.Page, refusal.Malformed("There is nothing to explain.", "/explain?q=example.com"))
 	}
 	body, _ := json.MarshalIndent(r.Explain(text, client.Secure), "", "  ") // strings always encode
 	setCommon(w.Header())
 	w.Header()["Content-Type"] = []string{echo.MIMEApplicationJSON}
 	w.Header()["Cache-Control"] = noStore
 	writeBody(w, request, http.StatusOK, append(body, '\n'))
-	return Outcome{Kind: kindPage, Status: http.StatusOK}
+	return Outcome{Kind: Kind(query.Page), Status: http.StatusOK}
 }

@@ -15,7 +15,7 @@ import (
 	"rdap-redirector/registry"
 )
 
-var pasted = map[string]string{
+var pastedKinds = map[string]string{
 	"  Shop.COM. \n":                       "domain /domain/shop.com",
 	".com":                                 "domain /domain/com",
 	"xn--45q11c":                           "domain /domain/xn--45q11c",
@@ -60,7 +60,7 @@ func TestExplainWorksOutTheKind(t *testing.T) {
 	o := options()
 	o.BasePath = "/rdap"
 	handler := testkit.Must(redirector.New(o))
-	for text, want := range pasted {
+	for text, want := range pastedKinds {
 		if e := handler.Explain(text, true); e.Kind+" "+e.Path != want {
 			t.Errorf("%q: got %s %s, want %s", text, e.Kind, e.Path, want)
 		}
@@ -88,7 +88,7 @@ func TestExplainShowsTheEntriesThatLost(t *testing.T) {
 
 // An explanation is safe to print, and its path gets the answer that it foretells.
 func FuzzPastedText(f *testing.F) {
-	for text := range pasted {
+	for text := range pastedKinds {
 		f.Add(text)
 	}
 	handler := testkit.Must(redirector.New(options()))

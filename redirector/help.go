@@ -8,6 +8,7 @@ import (
 
 	"rdap-redirector/internal/builtin"
 	"rdap-redirector/internal/extension"
+	"rdap-redirector/internal/query"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -39,13 +40,13 @@ type helpBody struct {
 }
 
 func (r *Redirector) serveHelp(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
-	listed := r.extensions.Help(requestedVersions(request.URL.RawQuery))
+	listed := r.parser.Extensions.Help(query.RequestedVersions(request.URL.RawQuery))
 	help := helpBody{listed.Conformance, r.notices(d.table), listed.Versioning}
 	body, _ := json.MarshalIndent(help, "", "  ") // strings and RFC 3339 dates always encode
 	setCommon(w.Header())
 	w.Header()["Cache-Control"] = noStore // it changes by the clock
 	writeBody(w, request, http.StatusOK, append(body, '\n'))
-	return Outcome{Kind: kindHelp, Status: http.StatusOK}
+	return Outcome{Kind: Kind(query.Help), Status: http.StatusOK}
 }
 
 func (r *Redirector) notices(table *matcher.Table) []Notice {

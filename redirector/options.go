@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"rdap-redirector/internal/extension"
+	"rdap-redirector/internal/query"
 )
 
 // OptionError is a mistake in Options.
@@ -26,7 +27,7 @@ func (m *mistakes) add(place, cause string) { *m = append(*m, &OptionError{place
 var ownRoutes = []string{"explain", "status", "registries", "assets", "healthz", "heartbeat", "readyz", "metrics"}
 
 func isOwnPath(segment string) bool {
-	return kindOf(segment) != kindUnknown || slices.Contains(ownRoutes, strings.ToLower(segment))
+	return query.KindOf(segment) != query.Unknown || slices.Contains(ownRoutes, strings.ToLower(segment))
 }
 
 var (

@@ -20,6 +20,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"rdap-redirector/internal/extension"
+	"rdap-redirector/internal/pasted"
+	"rdap-redirector/internal/query"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -67,11 +69,12 @@ type Outcome struct {
 
 // Redirector is an http.Handler. It is safe for concurrent use.
 type Redirector struct {
-	options    Options
-	echo       *echo.Echo
-	extensions *extension.Set
-	tldServer  *matcher.Match // nil for none
-	born       time.Time      // latency is measured from here, as one clock read is cheaper than two
+	options   Options
+	echo      *echo.Echo
+	parser    query.Parser
+	reader    pasted.Reader
+	tldServer *matcher.Match // nil for none
+	born      time.Time      // latency is measured from here, as one clock read is cheaper than two
 
 	cacheLong, cacheBrief []string // values of Cache-Control
 	misses                atomic.Pointer[misses]
@@ -93,9 +96,11 @@ func New(options Options) (*Redirector, error) {
 		return nil, err
 	}
 	r := &Redirector{
-		options: options, extensions: extension.NewSet(declarations(options.Extensions), options.Now), born: time.Now(),
+		options: options, born: time.Now(),
+		parser:    query.Parser{Extensions: extension.NewSet(declarations(options.Extensions), options.Now), ForwardParams: options.ForwardParams},
 		cacheLong: cacheControl(options.MaxAge), cacheBrief: cacheControl(min(options.MaxAge, briefMaxAge)),
 	}
+	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath}
 	if service := registry.NewService(options.TLDServer); service != nil {
 		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}
 	}

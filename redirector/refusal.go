@@ -3,6 +3,9 @@ package redirector
 import (
 	"net/http"
 
+	"github.com/labstack/echo/v4"
+
+	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 )
 
@@ -34,3 +37,20 @@ var (
 	internalError     = refusal.New(http.StatusInternalServerError, refusal.InternalError,
 		"The redirector failed, and no registry was asked.", "Try again, and tell the operator if it persists.")
 )
+
+// Reject sends an RDAP error on another's behalf: 413 or 431 for a request that
+// an HTTP server finds too large, 404 or 503 for a file that a page lacks or has
+// not loaded, and 400 for any other status.
+func (r *Redirector) Reject(w http.ResponseWriter, request *http.Request, status int) {
+	chosen := unreadableRequest
+	for _, known := range []*refusal.Refusal{bodyTooLong, headersTooLong, fileAbsent, fileNotLoaded} {
+		if known.Status == status {
+			chosen = known
+		}
+	}
+	outcome := r.refuse(w, request, query.Unknown, chosen)
+	// The gate observes a page's answers.
+	if _, inPage := w.(*echo.Response); !inPage && r.options.Observe != nil {
+		r.options.Observe(request, outcome)
+	}
+}

@@ -1,4 +1,4 @@
-package redirector
+package query
 
 import (
 	"errors"
@@ -21,25 +21,25 @@ var searches = [...]struct {
 	others   []string
 	form     string
 }{
-	kindDomains:     {"name", []string{"nsLdhName", "nsIp"}, "/domains?name=exam*.com"},
-	kindNameservers: {"name", []string{"ip"}, "/nameservers?name=ns*.example.com"},
-	kindEntities:    {"handle", []string{"fn"}, "/entities?handle=EXAM*-RIPE"},
-	kindIPs:         {form: "/ips/rirSearch1/rdap-up/192.0.2.0/24"},
-	kindAutnums:     {form: "/autnums/rirSearch1/rdap-down/64496-64511"},
+	Domains:     {"name", []string{"nsLdhName", "nsIp"}, "/domains?name=exam*.com"},
+	Nameservers: {"name", []string{"ip"}, "/nameservers?name=ns*.example.com"},
+	Entities:    {"handle", []string{"fn"}, "/entities?handle=EXAM*-RIPE"},
+	IPs:         {form: "/ips/rirSearch1/rdap-up/192.0.2.0/24"},
+	Autnums:     {form: "/autnums/rirSearch1/rdap-down/64496-64511"},
 }
 
 var (
 	noRegistryNamed = refusal.Unsupported("Any registry could hold results for this search, so there is no one server to redirect to.")
-	noLiteralSuffix = unroutable("whole labels, to the right of the one that holds the *", searches[kindDomains].form)
-	noLiteralTag    = unroutable("a hyphen and a whole tag", searches[kindEntities].form)
+	noLiteralSuffix = unroutable("whole labels, to the right of the one that holds the *", searches[Domains].form)
+	noLiteralTag    = unroutable("a hyphen and a whole tag", searches[Entities].form)
 )
 
-func (q *query) parseSearch(rest, rawQuery string) *refusal.Refusal {
-	search := &searches[q.kind]
+func (q *Query) parseSearch(rest, rawQuery string) *refusal.Refusal {
+	search := &searches[q.Kind]
 	switch segment, tail, _ := strings.Cut(rest, "/"); {
 	case segment == "reverse_search": // RFC 9536
 		return noRegistryNamed
-	case segment == "rirSearch1" && q.kind != kindNameservers && q.kind != kindEntities:
+	case segment == "rirSearch1" && q.Kind != Nameservers && q.Kind != Entities:
 		return q.parseRelation(tail)
 	case rest != "":
 		return refusal.Malformed("This search has no such path.", search.form)
@@ -60,44 +60,44 @@ func (q *query) parseSearch(rest, rawQuery string) *refusal.Refusal {
 }
 
 // RFC 9910, 3.
-func (q *query) parseRelation(path string) *refusal.Refusal {
+func (q *Query) parseRelation(path string) *refusal.Refusal {
 	relation, value, _ := strings.Cut(path, "/")
 	switch relation {
 	case "rdap-up", "rdap-down", "rdap-top", "rdap-bottom":
 	default:
-		return refusal.Malformed("The relation must be rdap-up, rdap-down, rdap-top or rdap-bottom.", searches[kindIPs].form)
+		return refusal.Malformed("The relation must be rdap-up, rdap-down, rdap-top or rdap-bottom.", searches[IPs].form)
 	}
-	q.head = q.kind.String() + "/rirSearch1/" + relation + "/"
-	return q.parseValue(q.kind.lookup(), value)
+	q.Head = q.Kind.String() + "/rirSearch1/" + relation + "/"
+	return q.parseValue(q.Kind.lookup(), value)
 }
 
 // RFC 9082, 4.1.
-func (q *query) parsePattern(parameter, escaped string) *refusal.Refusal {
-	q.head = q.kind.String() + "?" + parameter + "="
+func (q *Query) parsePattern(parameter, escaped string) *refusal.Refusal {
+	q.Head = q.Kind.String() + "?" + parameter + "="
 	pattern, err := url.QueryUnescape(escaped)
 	if err != nil {
-		return badValue(errBadEscape, searches[q.kind].form)
+		return badValue(errBadEscape, searches[q.Kind].form)
 	}
 	if pattern, err = clean(pattern); err != nil {
-		return badValue(err, searches[q.kind].form)
+		return badValue(err, searches[q.Kind].form)
 	}
 	before, after, partial := strings.Cut(pattern, "*")
 	var refused *refusal.Refusal
 	switch {
 	case strings.Contains(after, "*"):
 		err = errors.New("a pattern may hold only one *")
-	case q.kind == kindEntities:
-		q.resource, q.value = registry.TagOf(pattern), escapePattern(pattern)
+	case q.Kind == Entities:
+		q.Resource, q.Value = registry.TagOf(pattern), escapePattern(pattern)
 		if partial && !strings.Contains(after, "-") {
 			refused = noLiteralTag
 		}
 	case partial:
 		refused, err = q.setNamePattern(fullStops.Replace(before), fullStops.Replace(after))
 	default:
-		err = q.setValue(q.kind.lookup(), pattern)
+		err = q.setValue(q.Kind.lookup(), pattern)
 	}
 	if err != nil {
-		return badValue(err, searches[q.kind].form)
+		return badValue(err, searches[q.Kind].form)
 	}
 	return refused
 }
@@ -107,7 +107,7 @@ var fullStops = strings.NewReplacer("\u3002", ".", "\uFF0E", ".", "\uFF61", ".")
 
 // setNamePattern takes the text on each side of the *. The label that holds the
 // * has no A-label, so it alone stays in Unicode.
-func (q *query) setNamePattern(before, after string) (*refusal.Refusal, error) {
+func (q *Query) setNamePattern(before, after string) (*refusal.Refusal, error) {
 	dot := strings.LastIndexByte(before, '.')
 	tail, suffix, _ := strings.Cut(after, ".")
 	label := strings.ToLower(before[dot+1:] + "*" + tail)
@@ -132,10 +132,10 @@ func (q *query) setNamePattern(before, after string) (*refusal.Refusal, error) {
 	if err := q.setName(suffix); err != nil {
 		return nil, err
 	}
-	if utf8.RuneCountInString(label)+len(".")+len(q.value) > 253+len("*") {
+	if utf8.RuneCountInString(label)+len(".")+len(q.Value) > 253+len("*") {
 		return nil, errors.New("the name is longer than 253 octets")
 	}
-	q.value = escapePattern(label) + "." + q.value
+	q.Value = escapePattern(label) + "." + q.Value
 	return nil, nil
 }
 

@@ -1,4 +1,4 @@
-package redirector
+package query
 
 import (
 	"errors"
@@ -12,20 +12,20 @@ import (
 )
 
 var lookupForms = [...]string{
-	kindDomain:     "/domain/example.com",
-	kindNameserver: "/nameserver/ns1.example.com",
-	kindIP:         "/ip/192.0.2.1, /ip/192.0.2.0/24 or /ip/2001:db8::1",
-	kindAutnum:     "/autnum/64496",
-	kindEntity:     "/entity/EXAMPLE-RIPE",
+	Domain:     "/domain/example.com",
+	Nameserver: "/nameserver/ns1.example.com",
+	IP:         "/ip/192.0.2.1, /ip/192.0.2.0/24 or /ip/2001:db8::1",
+	Autnum:     "/autnum/64496",
+	Entity:     "/entity/EXAMPLE-RIPE",
 }
 
 // parseValue reads the escaped rest of a path as the value of a lookup (RFC 9082, 3.1).
-func (q *query) parseValue(kind Kind, escaped string) *refusal.Refusal {
+func (q *Query) parseValue(kind Kind, escaped string) *refusal.Refusal {
 	text, err := unescape(escaped)
 	if err == nil {
 		text, err = clean(text)
 	}
-	if err == nil && kind == kindEntity && strings.Contains(escaped, "/") {
+	if err == nil && kind == Entity && strings.Contains(escaped, "/") {
 		err = errors.New("a handle is one path segment")
 	}
 	if err == nil {
@@ -41,66 +41,66 @@ func badValue(err error, form string) *refusal.Refusal {
 	return refusal.Malformed("The value cannot be used: "+err.Error()+".", form)
 }
 
-func (q *query) setValue(kind Kind, text string) error {
+func (q *Query) setValue(kind Kind, text string) error {
 	switch kind {
-	case kindIP:
+	case IP:
 		return q.setPrefix(text)
-	case kindAutnum:
+	case Autnum:
 		// Only a relation search takes a range.
-		if q.kind != kindAutnums && strings.Contains(text, "-") {
+		if q.Kind != Autnums && strings.Contains(text, "-") {
 			return errors.New("a lookup takes one AS number, from 0 to 4294967295")
 		}
 		return q.setASRange(text)
-	case kindEntity:
+	case Entity:
 		return q.setHandle(text)
 	default:
 		err := q.setName(text)
-		q.isTLD = kind == kindDomain && !strings.Contains(q.value, ".")
+		q.IsTLD = kind == Domain && !strings.Contains(q.Value, ".")
 		return err
 	}
 }
 
-func (q *query) setName(text string) error {
+func (q *Query) setName(text string) error {
 	name, err := registry.ParseName(text)
 	if err != nil {
 		return err
 	}
-	q.value = name.String()
-	q.resource, err = name.Reverse()
+	q.Value = name.String()
+	q.Resource, err = name.Reverse()
 	return err
 }
 
-func (q *query) setPrefix(text string) (err error) {
-	if q.resource, err = registry.ParsePrefix(text); err != nil {
+func (q *Query) setPrefix(text string) (err error) {
+	if q.Resource, err = registry.ParsePrefix(text); err != nil {
 		return err
 	}
 	var room [64]byte
-	canonical := q.resource.Prefix().Addr().AppendTo(room[:0])
+	canonical := q.Resource.Prefix().Addr().AppendTo(room[:0])
 	if strings.Contains(text, "/") {
-		canonical = q.resource.Prefix().AppendTo(room[:0])
+		canonical = q.Resource.Prefix().AppendTo(room[:0])
 	}
-	if q.value = text; string(canonical) != text { // most are canonical already, and cost no allocation
-		q.value = string(canonical)
+	if q.Value = text; string(canonical) != text { // most are canonical already, and cost no allocation
+		q.Value = string(canonical)
 	}
 	return nil
 }
 
-func (q *query) setASRange(text string) (err error) {
-	q.resource, err = registry.ParseASRange(text)
-	q.value = q.resource.String()
+func (q *Query) setASRange(text string) (err error) {
+	q.Resource, err = registry.ParseASRange(text)
+	q.Value = q.Resource.String()
 	return err
 }
 
 // RFC 8521, 2.
-func (q *query) setHandle(handle string) error {
+func (q *Query) setHandle(handle string) error {
 	// A server that decodes before it resolves dot segments would leave its base path.
 	for segment := range strings.FieldsFuncSeq(handle, func(c rune) bool { return c == '/' || c == '\\' || c == ';' }) {
 		if segment == "." || segment == ".." {
 			return errors.New(`a handle cannot hold a "." or ".." segment`)
 		}
 	}
-	q.value = url.PathEscape(handle)
-	q.resource = registry.TagOf(handle)
+	q.Value = url.PathEscape(handle)
+	q.Resource = registry.TagOf(handle)
 	return nil
 }
 

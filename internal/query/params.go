@@ -1,4 +1,4 @@
-package redirector
+package query
 
 import (
 	"iter"
@@ -25,10 +25,10 @@ func parameters(rawQuery string) iter.Seq2[string, string] {
 
 // forward keeps the parameters on the allow-list. The rest are ignored (RFC 7480,
 // 4.3) and never copied, for they may hold credentials meant for this server.
-func (r *Redirector) forward(q *query, rawQuery string) *refusal.Refusal {
+func (p *Parser) forward(q *Query, rawQuery string) *refusal.Refusal {
 	var kept []string
 	for name, escaped := range parameters(rawQuery) {
-		if !r.forwards(q, name) {
+		if !p.forwards(q, name) {
 			continue
 		}
 		if _, err := url.QueryUnescape(escaped); err != nil {
@@ -36,33 +36,33 @@ func (r *Redirector) forward(q *query, rawQuery string) *refusal.Refusal {
 		}
 		kept = append(kept, name+"="+escapeOpaque(escaped))
 	}
-	if versions := requestedVersions(rawQuery); len(versions) > 0 {
+	if versions := RequestedVersions(rawQuery); len(versions) > 0 {
 		kept = append(kept, "versioning="+strings.Join(versions, ","))
 	}
 	if len(kept) == 0 {
 		return nil
 	}
-	if q.params = "?"; q.hasOwnParameter() {
-		q.params = "&"
+	if q.Params = "?"; q.hasOwnParameter() {
+		q.Params = "&"
 	}
-	q.params += strings.Join(kept, "&")
+	q.Params += strings.Join(kept, "&")
 	return nil
 }
 
-func (q *query) hasOwnParameter() bool { return strings.HasSuffix(q.head, "=") }
+func (q *Query) hasOwnParameter() bool { return strings.HasSuffix(q.Head, "=") }
 
-func (r *Redirector) forwards(q *query, name string) bool {
+func (p *Parser) forwards(q *Query, name string) bool {
 	switch {
-	case name == "versioning", q.hasOwnParameter() && name == searches[q.kind].routable:
+	case name == "versioning", q.hasOwnParameter() && name == searches[q.Kind].routable:
 		return false // these are parsed, and go out in canonical form
-	case q.kind.isSearch() && slices.Contains([]string{"count", "sort", "cursor", "fieldSet"}, name): // RFC 8977, RFC 8982
+	case q.Kind.isSearch() && slices.Contains([]string{"count", "sort", "cursor", "fieldSet"}, name): // RFC 8977, RFC 8982
 		return true
-	case q.kind.isSearch() && !q.hasOwnParameter() && name == "status": // RFC 9910, 3.3
+	case q.Kind.isSearch() && !q.hasOwnParameter() && name == "status": // RFC 9910, 3.3
 		return true
-	case slices.Contains(r.options.ForwardParams, name):
+	case slices.Contains(p.ForwardParams, name):
 		return true
 	}
-	return r.extensions.HasParameter(name)
+	return p.Extensions.HasParameter(name)
 }
 
 // escapeOpaque makes a value with sound escapes safe in a URL. It decodes
@@ -79,9 +79,9 @@ func escapeOpaque(escaped string) string {
 	return safe.String()
 }
 
-// requestedVersions returns the well-formed identifiers in the versioning parameter
+// RequestedVersions returns the well-formed identifiers in the versioning parameter
 // (draft-gould-regext-rdap-versioning-00, 5).
-func requestedVersions(rawQuery string) []string {
+func RequestedVersions(rawQuery string) []string {
 	var versions []string
 	for name, escaped := range parameters(rawQuery) {
 		if name != "versioning" {

@@ -1,4 +1,5 @@
-package redirector
+// Package pasted reads what a person pastes as an RDAP query.
+package pasted
 
 import (
 	"net"
@@ -6,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"rdap-redirector/internal/extension"
+	"rdap-redirector/internal/query"
 	"rdap-redirector/registry"
 )
 
@@ -16,10 +17,16 @@ var (
 	portForm    = regexp.MustCompile(`^\d+$`)
 )
 
-// guessTarget turns pasted text into an RDAP path. It only picks the kind: the
+// Reader reads pasted text.
+type Reader struct {
+	Parser      *query.Parser
+	CutBasePath func(path string) (rest string, inside bool)
+}
+
+// Target turns pasted text into an RDAP path. It only picks the kind: the
 // parser still judges the value.
-func (r *Redirector) guessTarget(text string) string {
-	if rest, inside := r.cutBasePath(text); inside && rest != "" && r.isRDAPPath(rest) {
+func (r *Reader) Target(text string) string {
+	if rest, inside := r.CutBasePath(text); inside && rest != "" && r.isRDAPPath(rest) {
 		return rest
 	}
 	if r.isRDAPPath(text) {
@@ -52,14 +59,12 @@ func (r *Redirector) guessTarget(text string) string {
 	}
 }
 
-func (r *Redirector) isRDAPPath(text string) bool {
+func (r *Reader) isRDAPPath(text string) bool {
 	end := strings.IndexAny(text[min(1, len(text)):], "/?") + 1
 	if end == 0 {
 		return strings.EqualFold(text, "/help") // with no slash it is the TLD
 	}
-	segment := strings.TrimPrefix(text[:end], "/")
-	declared, _ := r.extensions.Path(segment)
-	return kindOf(segment) != kindUnknown || extension.IsPrefixed(segment) || declared != ""
+	return r.Parser.Knows(strings.TrimPrefix(text[:end], "/"))
 }
 
 // isHandle relies on no TLD having a hyphen, but for A-labels.
@@ -70,7 +75,7 @@ func isHandle(text string) bool {
 
 // guessURL takes what follows a URL's scheme. A link to a record on any RDAP
 // server stands for that record, and any other for its host.
-func (r *Redirector) guessURL(text string) string {
+func (r *Reader) guessURL(text string) string {
 	text, _, _ = strings.Cut(text, "#")
 	host, path := text, ""
 	if end := strings.IndexAny(text, "/?"); end >= 0 {
@@ -91,12 +96,12 @@ func (r *Redirector) guessURL(text string) string {
 
 // findQuery returns the tail of a URL's path that is an RDAP query, or "". It must
 // look like one beyond doubt, as many sites have a /domain/ or /entity/ page.
-func (r *Redirector) findQuery(target string) string {
+func (r *Reader) findQuery(target string) string {
 	path, rawQuery, _ := strings.Cut(target, "?")
 	for strings.HasPrefix(path, "/") {
-		var q query
-		if r.parse(&q, path, rawQuery) == nil && q.resource.String() != "" &&
-			(q.resource.Kind() != registry.DNS || strings.Contains(q.value, ".")) {
+		var q query.Query
+		if r.Parser.Parse(&q, path, rawQuery) == nil && q.Resource.String() != "" &&
+			(q.Resource.Kind() != registry.DNS || strings.Contains(q.Value, ".")) {
 			return path + "?" + rawQuery
 		}
 		path = strings.TrimLeft(path, "/")
