@@ -29,7 +29,7 @@ func (t *asTable) match(numbers registry.Span) *Match {
 		}
 	}
 	// IANA lists one RIR's adjoining blocks apart, and they beat a catch-all.
-	if pieces := t.oneServer(numbers); pieces != nil && (whole == nil || whole.Service.URL() != pieces.Service.URL()) {
+	if pieces := t.oneServer(numbers); pieces != nil && (whole == nil || whole.server() != pieces.server()) {
 		return pieces
 	}
 	return whole
@@ -39,7 +39,7 @@ func (t *asTable) match(numbers registry.Span) *Match {
 func (t *asTable) oneServer(numbers registry.Span) *Match {
 	pieces, next := t.winners.from(numbers.First), numbers.First
 	for _, piece := range pieces {
-		if piece.First > next || piece.match.Service.URL() != pieces[0].match.Service.URL() {
+		if piece.First > next || piece.match.server() != pieces[0].match.server() {
 			break
 		}
 		if piece.Last >= numbers.Last {

@@ -31,7 +31,7 @@ func (s Source) String() string {
 type Match struct {
 	Source  Source
 	Entry   string
-	Service *registry.Service
+	Service *registry.Service // nil only from Table.Winner
 
 	breadth uint64 // orders the entries that contain one resource: less is narrower
 }
@@ -49,6 +49,14 @@ func newMatch(source Source, entry registry.Entry) *Match {
 	case registry.ObjectTags:
 	}
 	return match
+}
+
+// server is the zero BaseURL for an entry with no server.
+func (m *Match) server() registry.BaseURL {
+	if m.Service == nil {
+		return registry.BaseURL{}
+	}
+	return m.Service.URL()
 }
 
 // compare is negative if a beats b.

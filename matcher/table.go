@@ -45,6 +45,9 @@ func New(layers []Layer, holdings []Holding) *Table {
 		for _, entry := range layer.File.Entries {
 			t.insert(layer.Source, entry)
 		}
+		for _, resource := range layer.File.Serverless {
+			t.insert(layer.Source, registry.Entry{Resource: resource})
+		}
 	}
 	t.prefixes.seal()
 	for _, kind := range []registry.Kind{registry.IPv4, registry.IPv6, registry.ASN} {
@@ -71,6 +74,15 @@ func (t *Table) insert(source Source, entry registry.Entry) {
 // Match returns the entry that decides where a resource is sent, or nil. A
 // range of AS numbers also matches adjoining entries of one server.
 func (t *Table) Match(resource registry.Resource) *Match {
+	if match := t.Winner(resource); match != nil && match.Service != nil {
+		return match
+	}
+	return nil
+}
+
+// Winner is Match, except that it also returns an entry of File.Serverless, whose
+// Service is nil. Where such an entry wins, Match finds nothing.
+func (t *Table) Winner(resource registry.Resource) *Match {
 	if resource.Kind() == registry.ASN {
 		return t.numbers.match(resource.Span())
 	}
@@ -83,10 +95,14 @@ func (t *Table) Match(resource registry.Resource) *Match {
 	return best
 }
 
-// Matches returns every entry that contains all of a resource, best first.
+// Matches returns every entry that has a server and contains all of a resource, best first.
 func (t *Table) Matches(resource registry.Resource) []*Match {
 	var all []*Match
-	t.visit(resource, func(match *Match) { all = append(all, match) })
+	t.visit(resource, func(match *Match) {
+		if match.Service != nil {
+			all = append(all, match)
+		}
+	})
 	slices.SortStableFunc(all, compare)
 	return all
 }

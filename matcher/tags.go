@@ -8,6 +8,10 @@ func (t tagMap) insert(match *Match) {
 }
 
 func (t tagMap) visit(tag string, found func(*Match)) {
+	// The catch-all takes only what no tag matches, whichever layer has it.
+	if t[tag] == nil {
+		tag = ""
+	}
 	for _, match := range t[tag] {
 		found(match)
 	}

@@ -11,9 +11,10 @@ import (
 // File is one bootstrap registry.
 type File struct {
 	Kind        Kind
-	Publication time.Time // zero if the file gives none
-	Entries     []Entry   // each resource once, in the file's order
-	Warnings    []error   // what was skipped, and why
+	Publication time.Time  // zero if the file gives none
+	Entries     []Entry    // each resource once, in the file's order
+	Serverless  []Resource // what a local file lists with no base URL: no server is known for it
+	Warnings    []error    // what was skipped, and why
 }
 
 // Entry says which service holds a resource.
@@ -40,7 +41,8 @@ func Parse(kind Kind, data []byte) (*File, error) {
 
 // ParseLocal reads a file that an operator wrote. It may be empty of entries and
 // needs no version or publication, but nothing in it is skipped: the error lists
-// every mistake, one to a line.
+// every mistake, one to a line. A service may have no base URL, and the tag ""
+// stands for every handle that no other tag matches.
 func ParseLocal(kind Kind, data []byte) (*File, error) {
 	file, err := parse(kind, data, true)
 	if err != nil {
@@ -143,12 +145,13 @@ func (p *fileParser) service(at node) {
 	if len(lists[0].children) == 0 {
 		p.warn(at, "the service lists no entry")
 	}
-	if len(lists[1].children) == 0 {
+	serverless := len(lists[1].children) == 0
+	if serverless && !p.local {
 		p.warn(at, "the service lists no base URL")
 	}
 	service := p.baseURLs(lists[1].children)
 	for _, entry := range lists[0].children {
-		p.entry(entry, service)
+		p.entry(entry, service, serverless && p.local)
 	}
 }
 
@@ -168,12 +171,15 @@ func (p *fileParser) baseURLs(items []node) *Service {
 	return NewService(urls...)
 }
 
-func (p *fileParser) entry(at node, service *Service) {
+func (p *fileParser) entry(at node, service *Service, serverless bool) {
 	if at.shape != jsonString && at.shape != jsonNumber {
 		p.warn(at, "an entry must be a string")
 		return
 	}
 	resource, err := parseEntry(p.file.Kind, at.text)
+	if p.local && p.file.Kind == ObjectTags && at.text == "" {
+		resource, err = Resource{kind: ObjectTags}, nil
+	}
 	if err == nil && at.shape == jsonNumber && strings.Contains(at.text, ".") {
 		err = errors.New("put it in quotes: as a JSON number it is a fraction")
 	}
@@ -181,15 +187,21 @@ func (p *fileParser) entry(at node, service *Service) {
 		p.warn(at, fmt.Sprintf("entry %q: %v", secrets.ReplaceAllString(at.text, "…"), err))
 		return
 	}
-	if service == nil {
+	if service == nil && !serverless {
 		return
 	}
 	if earlier, twice := p.listed[resource]; twice {
-		if earlier.service.URL() != service.URL() {
+		if !sameServer(earlier.service, service) {
 			p.warn(at, fmt.Sprintf("entry %q: line %d lists it already, with another server", at.text, earlier.line))
 		}
 		return
 	}
 	p.listed[resource] = listing{at.line, service}
-	p.file.Entries = append(p.file.Entries, Entry{resource, service})
+	if serverless {
+		p.file.Serverless = append(p.file.Serverless, resource)
+	} else {
+		p.file.Entries = append(p.file.Entries, Entry{resource, service})
+	}
 }
+
+func sameServer(a, b *Service) bool { return a == b || a != nil && b != nil && a.URL() == b.URL() }

@@ -88,7 +88,7 @@ func TestParseLocalNamesEachMistake(t *testing.T) {
 		{registry.DNS, `{"services": [], "services": []}`, "stands twice"},
 		{registry.DNS, `{"services": [["a"], ["https://a.example/"]]}`, "a service has the form"},
 		{registry.DNS, `{"services": [[["a"], ["https://a.example/"], ["b"], ["https://b.example/"]]]}`, "a service has the form"},
-		{registry.DNS, `{"services": [[["a"], []]]}`, "lists no base URL"},
+		{registry.DNS, `{"services": [[["a"], []], [["a"], ["https://a.example/"]]]}`, "lists it already"},
 		{registry.DNS, `{"services": [[["a"], ["a.example"]]]}`, `base URL "a.example"`},
 		{registry.DNS, `{"services": [[["a"], ["https://a.example"]], [["A"], ["https://b.example"]]]}`, "lists it already"},
 		{registry.DNS, `{"publication": "1/2/2026", "services": []}`, "publication"},

@@ -21,7 +21,7 @@ func ParseTag(text string) (Resource, error) {
 }
 
 // TagOf returns the tag after a handle's last hyphen (RFC 8521, 2). A handle
-// with none gives the empty tag, which no file can list.
+// with none gives the empty tag, which only a local file can list.
 func TagOf(handle string) Resource {
 	if hyphen := strings.LastIndexByte(handle, '-'); hyphen >= 0 {
 		if tag, err := ParseTag(handle[hyphen+1:]); err == nil {

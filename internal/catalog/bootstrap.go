@@ -24,6 +24,9 @@ type Document struct {
 	Digest string // of Raw
 }
 
+// Size counts the entries, with those that have no server.
+func (d *Document) Size() int { return len(d.Entries) + len(d.Serverless) }
+
 // bootstrapFile is one file of IANA's source, the override or the supplement.
 type bootstrapFile struct {
 	*fetcher.File[*Document]

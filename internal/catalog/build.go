@@ -100,7 +100,7 @@ func (b *builder) addBuiltin() {
 
 func (b *builder) addLayer(source matcher.Source, file *registry.File) {
 	if len(b.options.PublicURLs) > 0 {
-		kept := &registry.File{Kind: file.Kind, Publication: file.Publication}
+		kept := &registry.File{Kind: file.Kind, Publication: file.Publication, Serverless: file.Serverless}
 		for _, entry := range file.Entries {
 			if entry.Service = b.withoutLoops(entry.Service); entry.Service != nil {
 				kept.Entries = append(kept.Entries, entry)
@@ -152,7 +152,7 @@ func (c *Catalog) logNews(previous, next *edition) {
 		case nil:
 			c.log.Info("unloaded", "layer", file.layer.String(), "file", file.kind.FileName())
 		default:
-			c.logLoaded(file.layer, file.kind.FileName(), len(document.Entries), document.Publication)
+			c.logLoaded(file.layer, file.kind.FileName(), document.Size(), document.Publication)
 		}
 	}
 	for file, stats := range next.stats {

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"iter"
 	"slices"
 	"time"
 
@@ -54,21 +55,45 @@ func (d *Document) orEmpty() *registry.File {
 	return d.File
 }
 
+// allEntries includes those with no server, whose Service is nil.
+func allEntries(file *registry.File) iter.Seq[registry.Entry] {
+	return func(yield func(registry.Entry) bool) {
+		for _, entry := range file.Entries {
+			if !yield(entry) {
+				return
+			}
+		}
+		for _, resource := range file.Serverless {
+			if !yield(registry.Entry{Resource: resource}) {
+				return
+			}
+		}
+	}
+}
+
+func server(service *registry.Service) registry.BaseURL {
+	if service == nil {
+		return registry.BaseURL{}
+	}
+	return service.URL()
+}
+
 func diff(before, after *registry.File) []Change {
 	var changes []Change
 	old := services(before)
-	for _, entry := range after.Entries {
-		switch was, to := old[entry.Resource], entry.Service.URL(); {
-		case was == nil:
+	for entry := range allEntries(after) {
+		was, known := old[entry.Resource]
+		switch from, to := server(was), server(entry.Service); {
+		case !known:
 			changes = append(changes, Change{Change: "added", Entry: entry.Resource.String(), To: to.String()})
-		case was.URL() != to:
-			changes = append(changes, Change{Change: "moved", Entry: entry.Resource.String(), From: was.URL().String(), To: to.String()})
+		case from != to:
+			changes = append(changes, Change{Change: "moved", Entry: entry.Resource.String(), From: from.String(), To: to.String()})
 		}
 		delete(old, entry.Resource)
 	}
-	for _, entry := range before.Entries {
-		if old[entry.Resource] != nil {
-			changes = append(changes, Change{Change: "removed", Entry: entry.Resource.String(), From: entry.Service.URL().String()})
+	for entry := range allEntries(before) {
+		if _, left := old[entry.Resource]; left {
+			changes = append(changes, Change{Change: "removed", Entry: entry.Resource.String(), From: server(entry.Service).String()})
 		}
 	}
 	return changes

@@ -61,7 +61,7 @@ func covered(file *registry.File) []span.Span {
 
 func services(file *registry.File) map[registry.Resource]*registry.Service {
 	byResource := make(map[registry.Resource]*registry.Service, len(file.Entries))
-	for _, entry := range file.Entries {
+	for entry := range allEntries(file) {
 		byResource[entry.Resource] = entry.Service
 	}
 	return byResource

@@ -17,7 +17,7 @@ func review(layers []matcher.Layer, table *matcher.Table) []string {
 		if layer.Source != matcher.Override && layer.Source != matcher.Supplement && layer.Source != matcher.Unlisted {
 			continue
 		}
-		for _, entry := range layer.File.Entries {
+		for entry := range allEntries(layer.File) {
 			if finding := reviewEntry(layer.Source, entry, table); finding != "" {
 				findings = append(findings, fmt.Sprintf("%s %s: entry %q %s", layer.Source, layer.File.Kind.FileName(), entry.Resource, finding))
 			}
@@ -36,7 +36,7 @@ func reviewEntry(source matcher.Source, entry registry.Entry, table *matcher.Tab
 		return ""
 	}
 	switch iana := matches[i]; {
-	case iana.Service.URL().Equal(entry.Service.URL()):
+	case entry.Service != nil && iana.Service.URL().Equal(entry.Service.URL()):
 		return fmt.Sprintf("is redundant: IANA's entry %q names the same server", iana.Entry)
 	case source == matcher.Override:
 		return fmt.Sprintf("conflicts with IANA's entry %q (%s), and wins", iana.Entry, iana.Service.URL())
@@ -54,9 +54,9 @@ func hiddenEntries(kind registry.Kind, layers []matcher.Layer, table *matcher.Ta
 			continue
 		}
 		for _, entry := range layer.File.Entries {
-			winner := table.Match(entry.Resource)
+			winner := table.Winner(entry.Resource)
 			if winner != nil && winner.Source == matcher.Override && winner.Entry != entry.Resource.String() &&
-				!winner.Service.URL().Equal(entry.Service.URL()) {
+				!server(winner.Service).Equal(entry.Service.URL()) {
 				hidden[winner.Entry]++
 			}
 		}

@@ -45,7 +45,7 @@ func (c *Catalog) Status() Status {
 	for _, file := range c.bootstrap {
 		state := fileStatus(file.layer, file.kind.FileName(), file.Status())
 		if document := edition.documents[file]; document != nil {
-			state.Loaded, state.Publication, state.Entries = true, document.Publication, len(document.Entries)
+			state.Loaded, state.Publication, state.Entries = true, document.Publication, document.Size()
 		}
 		if file.layer == matcher.IANA || !state.Absent || state.LastError != "" {
 			status.Files = append(status.Files, state)

@@ -165,7 +165,7 @@ func (c *checker) file(path string, kind registry.Kind, local bool) {
 	if local {
 		role = "--override or --supplement"
 	}
-	c.report(catalog.Locate(path, errors.Join(document.Warnings...)), path, fmt.Sprintf("%d entries for %s", len(document.Entries), role))
+	c.report(catalog.Locate(path, errors.Join(document.Warnings...)), path, fmt.Sprintf("%d entries for %s", document.Size(), role))
 }
 
 func (c *checker) stats(path string) {
