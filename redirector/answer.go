@@ -63,6 +63,9 @@ func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind q
 	header := w.Header()
 	setCommon(header)
 	header["Redirector-Reason"] = refused.ReasonValue
+	if refused.LinkValue != nil {
+		header["Link"] = refused.LinkValue
+	}
 	switch refused.Reason {
 	case refusal.NoKnownServer, refusal.SpecialUse, refusal.UnroutableSearch, refusal.UnsupportedQuery:
 		header["Cache-Control"] = r.cacheBrief

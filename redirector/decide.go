@@ -1,6 +1,8 @@
 package redirector
 
 import (
+	"strings"
+
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/matcher"
@@ -13,7 +15,7 @@ type decision struct {
 	table   *matcher.Table
 	refusal *refusal.Refusal
 
-	match       *matcher.Match
+	match       *matcher.Match // with a refusal, nil or an entry with no server
 	base        registry.BaseURL
 	provisional bool // made without IANA's file, so not to be cached for long
 }
@@ -29,16 +31,44 @@ func (r *Redirector) decide(path, rawQuery string, secure bool) decision {
 	case d.IsTLD && r.tldServer != nil:
 		d.match = r.tldServer
 	default:
-		d.match = d.table.Match(d.Resource)
+		d.match = winner(d.table, &d.Query)
 		_, loaded := d.table.Published(d.Resource.Kind())
 		d.provisional = !loaded
 	}
-	if d.match == nil {
-		d.refusal = r.miss(d.table, d.Resource)
+	if r.options.RegisteredDomain {
+		d.Value = r.registered(&d)
+	}
+	if d.match == nil || d.match.Service == nil {
+		d.refusal = r.miss(&d)
 		return d
 	}
 	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !secure)
 	return d
+}
+
+// winner returns the entry that decides a query. It may be one with no server.
+func winner(table *matcher.Table, q *query.Query) *matcher.Match {
+	match := table.Winner(q.Resource)
+	// An unlisted zone's server holds the names below it. uk.com itself is registered in com.
+	if match != nil && match.Source == matcher.Unlisted && match.Service != nil && match.Entry == q.Value {
+		if _, parent, below := strings.Cut(q.Value, "."); below {
+			zone, _ := registry.ParseName(parent) // a part of a valid name
+			return table.Winner(zone)
+		}
+	}
+	return match
+}
+
+// registered returns the value of a query, cut to the registered domain if it is a domain lookup.
+func (r *Redirector) registered(d *decision) string {
+	if d.Kind != query.Domain || d.Resource.Kind() != registry.DNS { // a reverse zone is a prefix
+		return d.Value
+	}
+	var zone string
+	if d.match != nil {
+		zone = d.match.Entry
+	}
+	return r.suffixes.Registered(d.Value, zone)
 }
 
 func chooseBaseURL(service *registry.Service, preferPlain bool) registry.BaseURL {

@@ -11,6 +11,7 @@ import (
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/internal/textfile"
+	"rdap-redirector/matcher"
 )
 
 // Explanation is the answer that a query would get, and why.
@@ -26,6 +27,9 @@ type Explanation struct {
 	Description []string    `json:"description"`
 	Alternates  []string    `json:"alternates,omitempty"`
 	Lost        []Candidate `json:"lost"` // the other entries that contain the query, best first
+
+	RegisteredDomain string `json:"registered_domain,omitempty"` // if a registry is unlikely to hold the name, the one that it would
+	Help             string `json:"help,omitempty"`              // for a miss, a page that gives the next step
 }
 
 // Candidate is an entry that contains a query.
@@ -49,6 +53,7 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 	switch {
 	case d.refusal != nil:
 		e.Status, e.Reason, e.Description = d.refusal.Status, d.refusal.Reason.String(), append(e.Description, d.refusal.Description...)
+		e.Help = d.refusal.Help
 		if d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.Value == "" {
 			return e
 		}
@@ -59,6 +64,7 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 		r.explainRedirect(&e, &d)
 	}
 	e.Path = "/" + d.Path()
+	r.advise(&e, &d)
 	return e
 }
 
@@ -72,10 +78,14 @@ var sourceWords = map[string]string{
 	"convention": "the handle suffixes that RIRs use by convention",
 }
 
+func describeEntry(match *matcher.Match) string {
+	return `the entry "` + match.Entry + `" in ` + sourceWords[match.Source.String()]
+}
+
 func (r *Redirector) explainRedirect(e *Explanation, d *decision) {
 	e.Status, e.Location, e.Alternates = r.options.RedirectStatus, d.url(d.base), d.alternates()
 	e.Source, e.Entry = d.match.Source.String(), d.match.Entry
-	e.Description = []string{`It matches the entry "` + e.Entry + `" in ` + sourceWords[e.Source] + "."}
+	e.Description = []string{"It matches " + describeEntry(d.match) + "."}
 	if d.match == r.tldServer {
 		e.Description = []string{"A TLD's own record is held by the TLD server, not by that TLD's registry."}
 	}

@@ -22,6 +22,7 @@ import (
 	"rdap-redirector/internal/extension"
 	"rdap-redirector/internal/pasted"
 	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/suffix"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -37,6 +38,10 @@ type Options struct {
 	MaxAge         time.Duration    // how long a redirect may be cached
 	TLDServer      registry.BaseURL // holds the TLDs' own records; zero for none
 	MatchScheme    bool             // send plain http requests to http base URLs
+
+	// RegisteredDomain sends a domain lookup out as the name that a registry would
+	// hold: www.example.co.uk as example.co.uk.
+	RegisteredDomain bool
 
 	ForwardParams   []string // query parameters to pass on, beyond the standard ones
 	Extensions      []Extension
@@ -73,6 +78,7 @@ type Redirector struct {
 	echo      *echo.Echo
 	parser    query.Parser
 	reader    pasted.Reader
+	suffixes  suffix.Finder
 	tldServer *matcher.Match // nil for none
 	born      time.Time      // latency is measured from here, as one clock read is cheaper than two
 

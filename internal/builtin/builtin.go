@@ -24,9 +24,6 @@ func Starter(kind registry.Kind) *registry.File {
 	return file
 }
 
-// Unlisted returns the TLDs that run a server which IANA does not list.
-func Unlisted() *registry.File { return tldFile(unlistedTLDs) }
-
 // Conventions returns the handle suffixes that RIRs use beside their tags, with
 // the base URLs that IANA's files give those RIRs.
 func Conventions(iana []*registry.File) *registry.File {

@@ -86,18 +86,6 @@ var commonTLDs = []tldServer{
 	{"uk", "https://rdap.nominet.uk/uk/"},
 }
 
-// unlistedTLDs run a server that IANA does not list. At least three public client
-// lists agreed on each in August 2026. None was tried live.
-var unlistedTLDs = []tldServer{
-	{"ac ag bz io lc me mn pr sc sh vc", "https://rdap.identitydigital.services/rdap/"},
-	{"ch", "https://rdap.nic.ch/"},
-	{"co", "https://rdap.registry.co/co/"},
-	{"de", "https://rdap.denic.de/"},
-	{"li", "https://rdap.nic.li/"},
-	{"my", "https://rdap.mynic.my/rdap/"},
-	{"us", "https://rdap.nic.us/"},
-}
-
 // StatsURLs returns where the five RIRs publish their daily statistics.
 func StatsURLs() []string {
 	return []string{

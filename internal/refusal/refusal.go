@@ -48,9 +48,10 @@ type Refusal struct {
 	Status      int
 	Reason      Reason
 	Description []string
+	Help        string // a page that gives the next step, or ""
 
-	Body                     []byte
-	ReasonValue, LengthValue []string // for the headers
+	Body                                []byte
+	ReasonValue, LengthValue, LinkValue []string // for the headers
 }
 
 // errorBody is RFC 9083, 6.
@@ -69,6 +70,14 @@ func New(status int, reason Reason, description ...string) *Refusal {
 		Status: status, Reason: reason, Description: description,
 		Body: body, ReasonValue: []string{reason.String()}, LengthValue: []string{strconv.Itoa(len(body))},
 	}
+}
+
+// WithHelp adds a link to a page, unless that is "", and returns r.
+func (r *Refusal) WithHelp(page string) *Refusal {
+	if page != "" {
+		r.Help, r.LinkValue = page, []string{"<" + page + `>; rel="help"`}
+	}
+	return r
 }
 
 // Malformed refuses what is no RDAP query, and shows the right form (RFC 7480, 5.4).

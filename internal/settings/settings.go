@@ -81,7 +81,7 @@ func (s *Settings) declare() []Group {
 	f = group(Layers)
 	f.StringVar(&s.Catalog.Override, "override", "", "a `SOURCE` whose entries beat all others")
 	f.StringVar(&s.Catalog.Supplement, "supplement", "", "a `SOURCE` whose entries add to IANA's")
-	f.Var(toggle(&s.Catalog.UnlistedTLDs), "unlisted-tlds", "add servers that IANA does not list, such as those of .de and .io")
+	f.Var(toggle(&s.Catalog.UnlistedTLDs), "unlisted-tlds", "add servers that IANA does not list, such as those of .de, .io and uk.com")
 	f.Var(many(&s.Catalog.RIRStats, "FILE|URL|all", false, text), "rir-stats", "send numbers to the RIR that holds them today")
 
 	f = group(Answers)
@@ -91,6 +91,7 @@ func (s *Settings) declare() []Group {
 	f.Var(one(&s.Redirector.MissStatus, "CODE", "404", statusCode), "miss-status", "the status when no server is known: 404 or 501")
 	f.Var(one(&s.Redirector.MaxAge, "DURATION", "1h", duration), "max-age", "how long a redirect may be cached")
 	f.Var(optional(&s.Redirector.TLDServer, "URL", "https://rdap.iana.org/", registry.ParseBaseURL), "tld-server", "holds the TLDs' own records; \"\" for plain longest match")
+	f.Var(toggle(&s.Redirector.RegisteredDomain), "registered-domain", "look up www.example.co.uk as example.co.uk, which its registry holds")
 	f.Var(toggle(&s.Redirector.MatchScheme), "match-scheme", "prefer a base URL with the request's own scheme")
 	f.Var(many(&s.Redirector.ForwardParams, "NAME", true, text), "forward-param", "pass this query parameter on to the registry")
 

@@ -2,6 +2,7 @@
 package special
 
 import (
+	"net/netip"
 	"strings"
 
 	"rdap-redirector/registry"
@@ -23,9 +24,6 @@ func Find(resource registry.Resource) *Block {
 	}
 	return nil
 }
-
-// Blocks returns every block of a kind.
-func Blocks(kind registry.Kind) []Block { return blocks[kind] }
 
 func (b *Block) contains(resource registry.Resource) bool {
 	switch resource.Kind() {
@@ -114,4 +112,23 @@ func parseBlocks(parse func(string) (registry.Resource, error), table string) []
 		list = append(list, Block{resource, strings.TrimSpace(purpose)})
 	}
 	return list
+}
+
+var (
+	sixToFour  = netip.MustParsePrefix("2002::/16")
+	nat64      = netip.MustParsePrefix("64:ff9b::/96")
+	localNAT64 = netip.MustParsePrefix("64:ff9b:1::/48")
+)
+
+// EmbeddedIPv4 returns the IPv4 address inside a 6to4 prefix (RFC 3056, 2) or a
+// NAT64 address (RFC 6052, 2.2). It is not certain under the prefix for local use,
+// where the network chooses the place (RFC 8215, 5); the usual one is the end.
+func EmbeddedIPv4(prefix netip.Prefix) (inner netip.Addr, certain bool) {
+	switch addr, octets := prefix.Addr(), prefix.Addr().As16(); {
+	case sixToFour.Contains(addr) && prefix.Bits() >= 48:
+		return netip.AddrFrom4([4]byte(octets[2:6])), true
+	case prefix.IsSingleIP() && (nat64.Contains(addr) || localNAT64.Contains(addr)):
+		return netip.AddrFrom4([4]byte(octets[12:])), nat64.Contains(addr)
+	}
+	return netip.Addr{}, false
 }

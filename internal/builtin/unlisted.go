@@ -1,0 +1,60 @@
+package builtin
+
+import (
+	"slices"
+	"strings"
+
+	"rdap-redirector/registry"
+)
+
+// These zones have a registry that IANA's file does not lead to. Public client
+// lists agreed on each server in December 2026: three or more for a TLD, and two
+// for a zone below one, whose parent surely lacks its names. None was tried live.
+
+var unlistedServers = []tldServer{
+	{"ac ag bz gi io lc me mn pr sc sh vc", "https://rdap.identitydigital.services/rdap/"},
+	{"bw", "https://rdap.nic.net.bw/"},
+	{"ch", "https://rdap.nic.ch/"},
+	{"ci", "https://rdap.nic.ci/"},
+	{"co", "https://rdap.registry.co/co/"},
+	{"de", "https://rdap.denic.de/"},
+	{"dm", "https://rdap.dmdomains.dm/rdap/"},
+	{"ga", "https://rdap.nic.ga/"},
+	{"ki", "https://rdap.coccaregistry.org/"},
+	{"kn", "https://rdap.nic.kn/"},
+	{"li", "https://rdap.nic.li/"},
+	{"mr", "https://rdap.nic.mr/"},
+	{"my", "https://rdap.mynic.my/rdap/"},
+	{"om", "https://rdap.registry.om/"},
+	{"ru xn--p1ai", "https://cctld.ru/tci-ripn-rdap/"},
+	{"sk", "https://rdap.sk-nic.sk/sk/"},
+	{"so", "https://rdap.nic.so/"},
+	{"td", "https://rdap.nic.td/"},
+	{"tl", "https://rdap.nic.tl/"},
+	{"us", "https://rdap.nic.us/"},
+	{"ve", "https://rdap.nic.ve/rdap/"},
+	{"vu", "https://rdap.dnrs.vu/"},
+	{"ws", "https://rdap.website.ws/"},
+	{"v.ua", "https://rdap.v.ua/"},
+}
+
+// Each of these has its own path at one server.
+const centralNicZones = `bh gl ae.org br.com cn.com co.com com.de com.se de.com eu.com gb.net gr.com
+	hu.net in.net jp.net jpn.com mex.com radio.am radio.fm ru.com sa.com se.net
+	uk.com uk.net us.com us.org za.com`
+
+// No RDAP server is known for these, and the parent's would call their names unregistered.
+const serverlessZones = "ac.uk ac.ru com.ru edu.ru msk.ru net.ru nov.ru org.ru pp.ru spb.ru"
+
+// Unlisted returns the zones whose server IANA does not list, and those that have none.
+func Unlisted() *registry.File {
+	servers := slices.Clone(unlistedServers)
+	for zone := range strings.FieldsSeq(centralNicZones) {
+		servers = append(servers, tldServer{zone, "https://rdap.centralnic.com/" + zone + "/"})
+	}
+	file := tldFile(servers)
+	for zone := range strings.FieldsSeq(serverlessZones) {
+		file.Serverless = append(file.Serverless, must(registry.ParseName(zone)))
+	}
+	return file
+}
