@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -87,6 +88,9 @@ func (in *invocation) serve(ctx context.Context) int {
 func (in *invocation) logStart(s *service) {
 	status := s.catalog.Status()
 	in.log.Info("starting", "version", version(), "source", status.Files[0].Source, "cache_dir", in.settings.Fetcher.CacheDir)
+	if in.settings.Recommended {
+		in.log.Info("using the recommended defaults", "turned_on", strings.Join(in.settings.TurnedOn, " "))
+	}
 	switch {
 	case status.Ready:
 	case in.settings.Catalog.NoStarter:

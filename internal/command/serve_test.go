@@ -238,3 +238,11 @@ func TestDrain(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestRecommended(t *testing.T) {
+	t.Parallel()
+	s := testkit.Start(t, "--recommended", "--offline")
+	s.Plain.Expect(t, "/domain/www.a.de 302 https://rdap.denic.de/domain/a.de\n/domain/a.eu 501 no-known-server")
+	testkit.WantText(t, s.Log.String(), "--unlisted-tlds --registered-domain --rir-stats=all --miss-status=501")
+	testkit.WantText(t, s.Plain.Get(t, "/?q=a.eu").Text, `href="https://www.iana.org/domains/root/db/eu.html"`)
+}

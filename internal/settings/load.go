@@ -52,8 +52,21 @@ func (l *Loader) Load(environ []string) (*Settings, error) {
 	if s.Config != "" {
 		l.readConfig(s.Config)
 	}
+	if s.Recommended {
+		l.recommend()
+	}
 	l.checkTogether()
 	return s, errors.Join(l.mistakes...)
+}
+
+// recommend comes last, so that a setting given in any way beats it.
+func (l *Loader) recommend() {
+	for _, flag := range recommended {
+		if name, text, _ := strings.Cut(flag[len("--"):], "="); !l.settings.Given(name) {
+			l.apply(name, "--recommended", []string{cmp.Or(text, "true")})
+			l.settings.TurnedOn = append(l.settings.TurnedOn, flag)
+		}
+	}
 }
 
 // Given reports whether the operator set a setting in any way.

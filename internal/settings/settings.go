@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -19,7 +20,8 @@ import (
 
 // Settings is every setting, grouped by the package that it is for.
 type Settings struct {
-	Config string
+	Config      string
+	Recommended bool
 
 	Catalog    catalog.Options
 	Fetcher    fetcher.Options
@@ -33,6 +35,9 @@ type Settings struct {
 	AccessLog bool
 	LogLevel  slog.Level
 	LogFormat string
+
+	// TurnedOn lists, as flags, the settings that Recommended changed.
+	TurnedOn []string
 
 	// Ignored lists variables that have the prefix and name no setting.
 	Ignored []string
@@ -112,6 +117,7 @@ func (s *Settings) declare() []Group {
 	f.Var(one(&s.Screen.ClientIPHeader, "NAME", "X-Forwarded-For", headerName), "client-ip-header", "where trusted proxies put the client's address")
 
 	f = group(General)
+	f.Var(toggle(&s.Recommended), "recommended", "change the defaults to "+strings.Join(recommended, " "))
 	f.StringVar(&s.Config, "config", "", "YAML `FILE` with settings, notices and extensions")
 	f.Var(toggle(&s.AccessLog), "access-log", "log each request's client address and path")
 	f.Var(one(&s.LogLevel, "LEVEL", "info", logLevel), "log-level", "debug, info, warn or error; debug may show client addresses")
@@ -126,6 +132,9 @@ func (s *Settings) declare() []Group {
 	}
 	return groups
 }
+
+// recommended is the answers that are better than the RFCs' defaults.
+var recommended = []string{"--unlisted-tlds", "--registered-domain", "--rir-stats=all", "--miss-status=501"}
 
 const defaultTLSListen = "127.0.0.1:8443"
 

@@ -105,3 +105,17 @@ func FuzzConfig(f *testing.F) {
 		}
 	})
 }
+
+func TestAnySettingBeatsRecommended(t *testing.T) {
+	for _, c := range []struct{ args, environ, config, want string }{
+		{"", "", "", "false false [] 404 []"},
+		{"--recommended", "", "", "true true [all] 501 [--unlisted-tlds --registered-domain --rir-stats=all --miss-status=501]"},
+		{"--recommended --rir-stats=", "RDAP_REDIRECTOR_MISS_STATUS=404", "unlisted-tlds: false", "false true [] 404 [--registered-domain]"},
+		{"--registered-domain=false", "", "recommended: true\nrir-stats: mine", "true false [mine] 501 [--unlisted-tlds --miss-status=501]"},
+	} {
+		s := testkit.Must(load(t, c.args, c.environ, c.config))
+		if got := fmt.Sprint(s.Catalog.UnlistedTLDs, s.Redirector.RegisteredDomain, s.Catalog.RIRStats, s.Redirector.MissStatus, s.TurnedOn); got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
