@@ -13,6 +13,7 @@ import (
 // edition is a table with what it was built from. It never changes.
 type edition struct {
 	table     *matcher.Table
+	layers    []matcher.Layer
 	documents map[*bootstrapFile]*Document
 	stats     map[*statsFile]*registry.Stats
 	rirs      map[registry.BaseURL]string // titles, by IPv4 service
@@ -51,7 +52,6 @@ func (c *Catalog) rebuild() {
 type builder struct {
 	*edition
 	options  Options
-	layers   []matcher.Layer
 	holdings []matcher.Holding
 	iana     []*registry.File
 }

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -99,6 +101,30 @@ func (c *Catalog) each(ctx context.Context, do func(refresher, context.Context))
 
 // Table returns the current table. It takes no lock.
 func (c *Catalog) Table() *matcher.Table { return c.current.Load().table }
+
+// LocalZones returns the zones that the unlisted list, the supplement or the
+// override sends to a server, in order. A catch-all is no zone.
+func (c *Catalog) LocalZones() []*matcher.Match {
+	edition := c.current.Load()
+	var zones []*matcher.Match
+	for _, layer := range edition.layers {
+		if layer.File.Kind != registry.DNS || !isLocal(layer.Source) {
+			continue
+		}
+		for _, entry := range layer.File.Entries {
+			match := edition.table.Match(entry.Resource)
+			if match != nil && match.Source == layer.Source && match.Entry == entry.Resource.String() && match.Entry != "" {
+				zones = append(zones, match)
+			}
+		}
+	}
+	slices.SortFunc(zones, func(a, b *matcher.Match) int { return strings.Compare(a.Entry, b.Entry) })
+	return zones
+}
+
+func isLocal(source matcher.Source) bool {
+	return source == matcher.Override || source == matcher.Supplement || source == matcher.Unlisted
+}
 
 // RIR returns the title of the RIR that a service belongs to, or "".
 func (c *Catalog) RIR(service *registry.Service) string {

@@ -14,7 +14,7 @@ import (
 func review(layers []matcher.Layer, table *matcher.Table) []string {
 	var findings []string
 	for _, layer := range layers {
-		if layer.Source != matcher.Override && layer.Source != matcher.Supplement && layer.Source != matcher.Unlisted {
+		if !isLocal(layer.Source) {
 			continue
 		}
 		for entry := range allEntries(layer.File) {

@@ -74,6 +74,10 @@ func commands() []command {
 			details: checkDetails, ownSettings: true,
 		},
 		{
+			name: "probe", operands: "[NAME...]", summary: "ask servers whether they tell registered names from free", run: (*invocation).probe,
+			details: probeDetails, ownFlag: "json", groups: []string{settings.Data, settings.Layers, settings.General},
+		},
+		{
 			name: "healthcheck", summary: "exit with 0 if the service at --listen is up", run: (*invocation).healthcheck,
 			ownFlag: "ready", groups: []string{settings.Listeners, settings.General},
 		},
@@ -134,8 +138,8 @@ func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
 		return command{}, fmt.Errorf("unknown command %q", name)
 	}
 	for _, other := range all {
-		if other.name != name && flags.Changed(other.ownFlag) {
-			return command{}, fmt.Errorf("--%s is a flag of %s only", other.ownFlag, other.name)
+		if other.ownFlag != all[i].ownFlag && flags.Changed(other.ownFlag) {
+			return command{}, fmt.Errorf("--%s is a flag of %s, not of %s", other.ownFlag, other.name, name)
 		}
 	}
 	if all[i].operands == "" && len(in.operands) > 0 {

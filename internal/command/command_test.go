@@ -50,7 +50,7 @@ func TestCommandLine(t *testing.T) {
 	expect(t, 0, "rdap-redirector ", "--version")
 	expect(t, 2, `unknown command "example.com"`, "example.com")
 	expect(t, 2, "--sorce", "--sorce", "x")
-	expect(t, 2, "--json is a flag of lookup only", "serve", "--json")
+	expect(t, 2, "--json is a flag of lookup, not of serve", "serve", "--json")
 	expect(t, 2, `got "false"`, "serve", "--offline", "false")
 	expect(t, 2, "--config: open nowhere.yaml", "--config", "nowhere.yaml")
 	expect(t, 2, "--tls-cert, --tls-key: open a.pem", "--tls-cert", "a.pem", "--tls-key", "b.pem")

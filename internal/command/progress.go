@@ -5,8 +5,7 @@ import (
 	"io"
 )
 
-// progress counts the bytes written to it, on one line of a terminal. Anywhere
-// else it prints nothing.
+// progress is one line of a terminal. Anywhere else it prints nothing.
 type progress struct {
 	terminal io.Writer
 	label    string
@@ -21,9 +20,12 @@ func newProgress(w io.Writer, isTerminal bool, label string) *progress {
 	return &progress{terminal: w, label: label}
 }
 
+func (p *progress) show(state string) { fmt.Fprintf(p.terminal, "\r%s %s", p.label, state) }
+
+// Write shows how many bytes have passed.
 func (p *progress) Write(data []byte) (int, error) {
 	p.bytes += len(data)
-	fmt.Fprintf(p.terminal, "\r%s %d KiB", p.label, p.bytes>>10)
+	p.show(fmt.Sprintf("%d KiB", p.bytes>>10))
 	return len(data), nil
 }
 

@@ -24,3 +24,5 @@ func (in *invocation) version(context.Context) int {
 	fmt.Fprintf(in.Stdout, "rdap-redirector %s (%s, %s/%s)\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return exitOK
 }
+
+func userAgent() string { return "rdap-redirector/" + version() }

@@ -27,7 +27,7 @@ type service struct {
 
 func (in *invocation) fetcherOptions() fetcher.Options {
 	options := in.settings.Fetcher
-	options.UserAgent, options.Logger = "rdap-redirector/"+version(), in.log
+	options.UserAgent, options.Logger = userAgent(), in.log
 	return options
 }
 

@@ -1,0 +1,133 @@
+// Package outbound is the one client that talks to registries. The redirect path
+// never calls it.
+package outbound
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+)
+
+// Limits on one query.
+const (
+	MaxBody      = 8 << 20 // once decompressed
+	maxRedirects = 5
+)
+
+// Options configure a Client. Pace is required.
+type Options struct {
+	UserAgent string
+	TLS       *tls.Config // nil for the system's roots
+
+	// Pace is called before each request, redirects included, and may wait.
+	Pace func(ctx context.Context, host string) (Turn, error)
+}
+
+// Turn is the right to send one request to a host.
+type Turn interface {
+	// End takes the response with its body closed, or nil if there was none.
+	End(*http.Response)
+}
+
+// Client is safe for concurrent use.
+type Client struct {
+	options   Options
+	transport *http.Transport
+}
+
+// New returns a Client that honours HTTPS_PROXY and its kin.
+func New(options Options) *Client {
+	return &Client{options, &http.Transport{
+		Proxy: http.ProxyFromEnvironment, TLSClientConfig: options.TLS, ForceAttemptHTTP2: true,
+		MaxIdleConns: 64, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
+	}}
+}
+
+// Answer is a registry's response, after any redirects.
+type Answer struct {
+	URL    *url.URL // that answered, or failed to
+	Status int
+	Header http.Header
+	Body   []byte
+}
+
+// Errors of a server that did answer.
+var (
+	ErrTooLarge = errors.New("its answer is over 8 MiB")
+	ErrRedirect = errors.New("its redirect was not followed")
+)
+
+// Get sends no header but its own, and no credentials. With an error, only the
+// answer's URL is set.
+func (c *Client) Get(ctx context.Context, location string) (Answer, error) {
+	target, err := url.Parse(location)
+	if err != nil {
+		return Answer{URL: &url.URL{}}, err
+	}
+	var visited []string
+	for {
+		visited = append(visited, target.String())
+		answer, err := c.ask(ctx, target)
+		if err != nil {
+			return Answer{URL: target}, err
+		}
+		if !isRedirect(answer.Status) {
+			return answer, nil
+		}
+		if target, err = follow(answer, visited); err != nil {
+			return Answer{URL: answer.URL}, fmt.Errorf("%w: %w", ErrRedirect, err)
+		}
+	}
+}
+
+func (c *Client) ask(ctx context.Context, target *url.URL) (answer Answer, err error) {
+	turn, err := c.options.Pace(ctx, Host(target))
+	if err != nil {
+		return answer, err
+	}
+	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{
+		"Accept": {"application/rdap+json, application/json;q=0.9"}, "User-Agent": {c.options.UserAgent},
+	}}
+	response, err := c.transport.RoundTrip(request.WithContext(ctx))
+	defer turn.End(response)
+	if err != nil {
+		return answer, err
+	}
+	defer response.Body.Close()
+	answer = Answer{URL: target, Status: response.StatusCode, Header: response.Header}
+	if !isRedirect(answer.Status) {
+		answer.Body, err = readBody(response)
+	}
+	return answer, err
+}
+
+func readBody(response *http.Response) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(response.Body, MaxBody+1))
+	if len(body) > MaxBody {
+		return nil, ErrTooLarge
+	}
+	return body, err
+}
+
+// Host names a server in one way only: in lower case, with a port unless it is the default.
+func Host(u *url.URL) string {
+	host := strings.TrimSuffix(strings.ToLower(u.Hostname()), ".")
+	if port := u.Port(); port != "" && port != map[string]string{"http": "80", "https": "443"}[u.Scheme] {
+		return net.JoinHostPort(host, port)
+	}
+	return host
+}
+
+// IsJSON reports whether a body is a JSON object, as every RDAP response is.
+func IsJSON(body []byte) bool {
+	return bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) && json.Valid(body)
+}
