@@ -64,9 +64,9 @@ func TestFormByKeyboardWithoutJavaScript(t *testing.T) {
 	testkit.Must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
 	const markup = `"><img src=x id=injected><script>alert(1)</script>`
 	for text, want := range map[string][]string{
-		"https://www.Special.com/page": {"302 iana", "https://special.example/domain/www.special.com", "curl -L '" + s.Plain.Base + "/rdap/domain/www.special.com'"},
-		"example.eu":                   {"404 no-known-server", "may well be registered"},
-		markup:                         {"400 malformed-query", markup},
+		"https://www.a.Special.com/page": {"302 iana", "https://special.example/domain/a.special.com", "curl -L '" + s.Plain.Base + "/rdap/domain/a.special.com'"},
+		"example.eu":                     {"404 no-known-server", "may well be registered"},
+		markup:                           {"400 malformed-query", markup},
 	} {
 		b.do(chromedp.Navigate(s.Plain.Base + "/rdap/"))
 		testkit.Eventually(t, "the box to take the focus", func() bool { return b.eval("document.activeElement.id") == "q" })

@@ -4,14 +4,16 @@ import (
 	"encoding/json"
 	"net/http"
 	"strings"
-	"unicode"
 
 	"github.com/labstack/echo/v4"
 
+	"rdap-redirector/internal/pasted"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/suffix"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/matcher"
+	"rdap-redirector/registry"
 )
 
 // Explanation is the answer that a query would get, and why.
@@ -40,21 +42,30 @@ type Candidate struct {
 }
 
 // Explain takes what a person would paste: a name, URL, e-mail address, IP
-// address, prefix, AS number, handle or RDAP path. secure stands for the scheme
-// of the request, which matters only with Options.MatchScheme.
+// address, prefix, range, AS number, handle or RDAP path. The description says how
+// it was read. secure stands for the scheme of the request, which
+// matters only with Options.MatchScheme.
 func (r *Redirector) Explain(text string, secure bool) Explanation {
-	text = strings.TrimFunc(text, func(c rune) bool { return unicode.IsSpace(c) || c == '\uFEFF' || c == '\u200B' })
-	d := decision{refusal: targetTooLong}
+	text = strings.TrimSpace(text)
+	reading := pasted.Reading{Refusal: targetTooLong}
 	if len(text) <= maxTarget {
-		path, rawQuery, _ := strings.Cut(r.reader.Target(text), "?")
-		d = r.decide(path, rawQuery, secure)
+		reading = r.reader.Read(text)
 	}
+	d := decision{refusal: reading.Refusal}
+	if d.refusal == nil {
+		path, rawQuery, _ := strings.Cut(reading.Target, "?")
+		if d = r.decide(path, rawQuery, secure); reading.Host {
+			d.Value = r.registered(&d)
+		}
+	}
+	text = strings.Trim(text, "\uFEFF\u200B")
 	e := Explanation{Query: textfile.Printable(text[:min(len(text), maxTarget)]), Kind: d.Kind.String(), Lost: []Candidate{}}
 	switch {
 	case d.refusal != nil:
 		e.Status, e.Reason, e.Description = d.refusal.Status, d.refusal.Reason.String(), append(e.Description, d.refusal.Description...)
 		e.Help = d.refusal.Help
 		if d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.Value == "" {
+			e.Description = append(e.Description, reading.Notes...)
 			return e
 		}
 	case d.Kind == query.Help:
@@ -64,6 +75,10 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 		r.explainRedirect(&e, &d)
 	}
 	e.Path = "/" + d.Path()
+	e.Description = append(e.Description, reading.Notes...)
+	if len(reading.Notes) == 0 && !strings.Contains(strings.ToLower(text), strings.ToLower(d.Value)) {
+		e.Description = append(e.Description, "In a query it is written "+d.Value+".")
+	}
 	r.advise(&e, &d)
 	return e
 }
@@ -98,7 +113,7 @@ func (r *Redirector) explainRedirect(e *Explanation, d *decision) {
 
 func (r *Redirector) serveExplanation(c echo.Context, client Client) Outcome {
 	w, request := c.Response(), c.Request()
-	text := c.QueryParam("q")
+	text := query.Text(request.URL.RawQuery, "q")
 	if text == "" {
 		return r.refuse(w, request, query.Page, refusal.Malformed("There is nothing to explain.", "/explain?q=example.com"))
 	}
@@ -108,4 +123,11 @@ func (r *Redirector) serveExplanation(c echo.Context, client Client) Outcome {
 	w.Header()["Cache-Control"] = noStore
 	writeBody(w, request, http.StatusOK, append(body, '\n'))
 	return Outcome{Kind: Kind(query.Page), Status: http.StatusOK}
+}
+
+// isTLD counts the TLDs of an operator's own network too.
+func (r *Redirector) isTLD(label string) bool {
+	name, _ := registry.ParseName(label)
+	match := r.options.Table().Winner(name)
+	return suffix.IsTLD(label) || match != nil && match.Entry == label
 }

@@ -23,7 +23,7 @@ var pastedKinds = map[string]string{
 	"bücher.com":                           "domain /domain/xn--bcher-kva.com",
 	"_dmarc.shop.com":                      "domain /domain/_dmarc.shop.com",
 	"shop.com:8443/a?b":                    "domain /domain/shop.com",
-	"<https://u:p@www.shop.com:1/a#b>":     "domain /domain/www.shop.com",
+	"<https://u:p@www.shop.com:1/a#b>":     "domain /domain/shop.com",
 	"https://shop.com/domain/search":       "domain /domain/shop.com",
 	"https://shop.com/entity/42":           "domain /domain/shop.com",
 	"https://shop.com/help":                "domain /domain/shop.com",
@@ -52,8 +52,8 @@ var pastedKinds = map[string]string{
 	"/help":                                "help /help",
 	"help":                                 "domain /domain/help",
 	"/nonsense":                            "unknown ",
-	"<script>alert(1)</script>":            "domain ",
-	"not a name":                           "domain ",
+	"<script>alert(1)</script>":            "unknown ",
+	"not a name":                           "unknown ",
 }
 
 func TestExplainWorksOutTheKind(t *testing.T) {
@@ -76,7 +76,8 @@ func TestExplainShowsTheEntriesThatLost(t *testing.T) {
 		_ = json.Unmarshal([]byte(answer.Text), &got)
 		_ = json.Unmarshal([]byte(`{"query": "one@shop.uk.com", "kind": "domain", "path": "/domain/shop.uk.com", "status": 302,
 			"location": "https://mine.example/domain/shop.uk.com", "source": "supplement", "entry": "uk.com", "reason": "",
-			"description": ["It matches the entry \"uk.com\" in the operator's supplement."],
+			"description": ["It matches the entry \"uk.com\" in the operator's supplement.",
+				"It was read as an e-mail address, which stands for its domain."],
 			"lost": [{"source": "iana", "entry": "com", "base_url": "https://gtld.example/v1/"},
 				{"source": "supplement", "entry": "", "base_url": "https://mine.example/"}]}`), &want)
 		if want == nil || !reflect.DeepEqual(got, want) {
@@ -90,6 +91,9 @@ func TestExplainShowsTheEntriesThatLost(t *testing.T) {
 func FuzzPastedText(f *testing.F) {
 	for text := range pastedKinds {
 		f.Add(text)
+	}
+	for _, c := range readings {
+		f.Add(c.text)
 	}
 	handler := testkit.Must(redirector.New(options()))
 	f.Fuzz(func(t *testing.T, text string) {

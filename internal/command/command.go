@@ -33,6 +33,7 @@ const (
 	exitFailure   = 1 // lookup: no server is known; check: problems were found
 	exitUsage     = 2 // a bad argument or setting
 	exitNotLoaded = 3 // lookup: the data needed is not loaded
+	exitNoOutput  = 4 // lookup: the output could not be written
 )
 
 // invocation is one run of a command.

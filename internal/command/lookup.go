@@ -1,31 +1,28 @@
 package command
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"rdap-redirector/internal/textfile"
 	"rdap-redirector/redirector"
 )
 
 const lookupDetails = `
-TEXT is a name, URL, e-mail address, IP address, prefix, AS number, handle or
-RDAP path. With none, or with "-", each line of standard input is one. Files
-that are due are refreshed first, unless --offline is given.
+TEXT is a name, URL, e-mail address, IP address, prefix, range, AS number,
+handle or RDAP path. With none, or with "-", each line of standard input is one.
+Files that are due are refreshed first, unless --offline is given.
 
 Exit status, the highest that applies:
   0  every query has a server
   1  no server is known for some
   2  a query or a setting is malformed
   3  the data that a query needs is not loaded
+  4  the output could not be written
 `
 
 func (in *invocation) lookup(ctx context.Context) int {
@@ -35,42 +32,52 @@ func (in *invocation) lookup(ctx context.Context) int {
 	}
 	s.catalog.Refresh(ctx)
 
-	status := exitOK
-	answer := func(text string) {
-		explanation := s.redirector.Explain(text, true)
-		in.print(explanation)
-		status = max(status, lookupStatus(explanation.Reason))
-	}
 	if len(in.operands) == 0 {
 		in.operands = []string{"-"}
 	}
-	for _, text := range in.operands {
-		if text != "-" {
-			answer(text)
-		} else if err := in.readQueries(answer); err != nil {
+	status := exitOK
+	for text, err := range in.queries {
+		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 		}
+		explanation := s.redirector.Explain(text, true)
+		if err := in.print(explanation); err != nil {
+			return in.fail(exitNoOutput, fmt.Errorf("standard output: %w", err))
+		}
+		status = max(status, lookupStatus(explanation.Reason))
 	}
 	return status
 }
 
-// readQueries skips blank lines and # comments, and reads UTF-16 as PowerShell writes it.
-func (in *invocation) readQueries(answer func(string)) error {
-	if in.StdinIsTerminal {
-		fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
-	}
-	lines := bufio.NewReader(transform.NewReader(in.Stdin, unicode.BOMOverride(transform.Nop)))
-	for {
-		line, err := lines.ReadString('\n')
-		for text := range strings.SplitSeq(line, "\r") {
-			if text = strings.TrimSpace(text); text != "" && text[0] != '#' {
-				answer(text)
+// maxLine is the longest text that Explain reads.
+const maxLine = 4 << 10
+
+// queries yields the operands, and for "-" the lines of standard input, less
+// blank lines, empty cells and # comments.
+func (in *invocation) queries(yield func(string, error) bool) {
+	for _, operand := range in.operands {
+		if operand != "-" {
+			if !yield(operand, nil) {
+				return
+			}
+			continue
+		}
+		if in.StdinIsTerminal {
+			fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
+		}
+		lines := textfile.NewLines(in.Stdin, maxLine)
+		for lines.Scan() {
+			text := lines.Text()
+			if len(text) > maxLine {
+				text = "…" + text + "…" // so that no trimming makes a query of a part of it
+			}
+			cell := strings.Trim(textfile.StripInvisible(text), "\", \t\u00a0;")
+			if cell != "" && !strings.HasPrefix(strings.TrimPrefix(cell, "…"), "#") && !yield(text, nil) {
+				return
 			}
 		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+		if err := lines.Err(); err != nil && !yield("", err) {
+			return
 		}
 	}
 }
@@ -88,12 +95,11 @@ func lookupStatus(reason string) int {
 	}
 }
 
-func (in *invocation) print(e redirector.Explanation) {
+func (in *invocation) print(e redirector.Explanation) error {
 	if in.json {
 		encoder := json.NewEncoder(in.Stdout)
 		encoder.SetEscapeHTML(false)
-		_ = encoder.Encode(e) // a closed pipe ends the process by SIGPIPE
-		return
+		return encoder.Encode(e)
 	}
 	var text strings.Builder
 	if e.Location != "" {
@@ -107,5 +113,6 @@ func (in *invocation) print(e redirector.Explanation) {
 	for _, lost := range e.Lost {
 		fmt.Fprintf(&text, "  Outranked: %q in %s, for %s\n", lost.Entry, lost.Source, lost.BaseURL)
 	}
-	fmt.Fprint(in.Stdout, text.String())
+	_, err := io.WriteString(in.Stdout, text.String())
+	return err
 }

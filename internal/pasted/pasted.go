@@ -1,62 +1,116 @@
-// Package pasted reads what a person pastes as an RDAP query.
+// Package pasted reads what a person pastes as an RDAP query. It says how it read
+// the text, and refuses what could be read in more than one way.
 package pasted
 
 import (
-	"net"
 	"net/url"
 	"regexp"
 	"strings"
+	"unicode"
 
+	"rdap-redirector/internal/extension"
 	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/suffix"
+	"rdap-redirector/internal/textfile"
 	"rdap-redirector/registry"
-)
-
-var (
-	asForm      = regexp.MustCompile(`^(?i:asn?\s*)?(\d+(?:\.\d+)?)$`)
-	addressForm = regexp.MustCompile(`^[\d.]+(/\d*)?$|^[[:xdigit:].]*:[[:xdigit:].]*:`)
-	portForm    = regexp.MustCompile(`^\d+$`)
 )
 
 // Reader reads pasted text.
 type Reader struct {
 	Parser      *query.Parser
 	CutBasePath func(path string) (rest string, inside bool)
+	IsTLD       func(label string) bool
 }
 
-// Target turns pasted text into an RDAP path. It only picks the kind: the
-// parser still judges the value.
-func (r *Reader) Target(text string) string {
-	if rest, inside := r.CutBasePath(text); inside && rest != "" && r.isRDAPPath(rest) {
-		return rest
+// Reading is what a text was taken for.
+type Reading struct {
+	Target  string   // an RDAP path, with any query string; the parser still judges its value
+	Host    bool     // the name is a URL's or an address's host, so it stands for its registered domain
+	Notes   []string // how the reading differs from the text
+	Refusal *refusal.Refusal
+}
+
+// reading is a Reading in the making.
+type reading struct {
+	*Reader
+	Reading
+}
+
+func (r *reading) note(line string) { r.Notes = append(r.Notes, line) }
+
+// change notes a step that made a difference.
+func (r *reading) change(before, after, line string) string {
+	if before != after {
+		r.note(line)
 	}
-	if r.isRDAPPath(text) {
-		return text
+	return after
+}
+
+func (r *reading) lookUp(kind query.Kind, value string) {
+	r.Target = kind.String() + "/" + url.PathEscape(value)
+}
+
+var (
+	severalValues = refusal.Malformed("The text holds several values, or words, and it is not clear which is meant. Give one at a time.",
+		"example.com, 192.0.2.0/24 or AS64496")
+	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path. To look up a file's lines, give it to lookup as standard input.",
+		"example.com or /domain/example.com")
+	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.",
+		"example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
+
+	schemeForm   = regexp.MustCompile(`^(?:[A-Za-z][\w+*-]*:)?//`)
+	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
+)
+
+// Read takes text with no space around it.
+func (r *Reader) Read(text string) Reading {
+	in := reading{Reader: r}
+	in.read(text)
+	return in.Reading
+}
+
+func (r *reading) read(text string) {
+	text = r.change(text, strings.TrimSpace(textfile.StripInvisible(text)), "Invisible characters were removed.")
+	text = r.change(text, refang(text), "It is defanged, and was read in its plain spelling.")
+	if r.readRDAPPath(text) {
+		return
 	}
-	// "Name <user@host>", and quotes or brackets that came along.
-	if _, angled, found := strings.Cut(text, "<"); found && strings.HasSuffix(angled, ">") && strings.Contains(angled, "@") {
-		text = angled
-	}
-	text = strings.Trim(text, `<>"'“”‘’(),; `)
-	if _, rest, isURL := strings.Cut(text, "://"); isURL {
-		return r.guessURL(rest)
-	}
-	if address, isMail := strings.CutPrefix(text, "mailto:"); isMail {
-		text, _, _ = strings.Cut(address, "?")
-	}
-	switch number := asForm.FindStringSubmatch(text); {
-	case number != nil:
-		return "autnum/" + number[1]
-	case addressForm.MatchString(text):
-		return "ip/" + url.PathEscape(text)
-	case isHandle(text):
-		return "entity/" + url.PathEscape(text)
-	case strings.HasPrefix(text, "/"):
-		return text
+	text = r.change(text, unwrap(text), "The quotes or punctuation around it were dropped.")
+	text = r.change(text, whoisLabel.ReplaceAllString(text, ""), "The label before it was dropped.")
+	text = r.change(text, cutDisplayName(text), "The name before the e-mail address was dropped.")
+	switch {
+	case r.readRDAPPath(text), r.readNumbers(text):
+	case filePathForm.MatchString(text):
+		r.Refusal = filePath
+	case holdsSeveral(text):
+		r.Refusal = severalValues
+	case schemeForm.MatchString(text):
+		r.readURL(strings.ReplaceAll(schemeForm.ReplaceAllString(text, ""), `\`, "/"), true) // as browsers read a backslash
+	case isAddress(text):
+		r.lookUp(query.IP, text)
+	case strings.Contains(text, `\`):
+		r.Refusal = filePath
+	case strings.ContainsAny(text, "/@:?#[") || mailto.MatchString(text):
+		r.readURL(mailto.ReplaceAllString(text, "$1"), false)
 	case strings.Contains(text, "*") && strings.Contains(text, "."):
-		return "domains?name=" + url.QueryEscape(text)
+		r.note("It holds a *, so it was read as a search.")
+		r.Target = "domains?name=" + url.QueryEscape(text)
+	case isHandle(text):
+		r.lookUp(query.Entity, text)
 	default:
-		return r.guessURL(text)
+		r.readName(text)
 	}
+}
+
+func (r *reading) readRDAPPath(text string) bool {
+	if rest, inside := r.CutBasePath(text); inside && rest != "" && r.isRDAPPath(rest) {
+		text = rest
+	} else if !r.isRDAPPath(text) {
+		return false
+	}
+	r.Target = text
+	return true
 }
 
 func (r *Reader) isRDAPPath(text string) bool {
@@ -64,48 +118,27 @@ func (r *Reader) isRDAPPath(text string) bool {
 	if end == 0 {
 		return strings.EqualFold(text, "/help") // with no slash it is the TLD
 	}
-	return r.Parser.Knows(strings.TrimPrefix(text[:end], "/"))
+	// With no slash before it, my_lists/a.txt is a file rather than an unknown extension.
+	segment, rooted := strings.CutPrefix(text[:end], "/")
+	return r.Parser.Knows(segment) || rooted && extension.IsPrefixed(segment)
 }
 
 // isHandle relies on no TLD having a hyphen, but for A-labels.
 func isHandle(text string) bool {
-	last := strings.ToLower(text[strings.LastIndexByte(text, '.')+1:])
-	return registry.TagOf(last).String() != "" && !strings.HasPrefix(last, "xn--") && !strings.ContainsAny(text, "/@:?#*")
+	last := strings.ToLower(suffix.LastLabel(text))
+	return registry.TagOf(last).String() != "" && !strings.HasPrefix(last, "xn--") && strings.ContainsFunc(text, unicode.IsLetter)
 }
 
-// guessURL takes what follows a URL's scheme. A link to a record on any RDAP
-// server stands for that record, and any other for its host.
-func (r *Reader) guessURL(text string) string {
-	text, _, _ = strings.Cut(text, "#")
-	host, path := text, ""
-	if end := strings.IndexAny(text, "/?"); end >= 0 {
-		host, path = text[:end], text[end:]
+func (r *reading) readName(text string) {
+	if r.isBareWord(text) {
+		r.Refusal = bareWord
+		return
 	}
-	if target := r.findQuery(path); target != "" {
-		return target
-	}
-	host = host[strings.LastIndexByte(host, '@')+1:]
-	if name, port, err := net.SplitHostPort(host); err == nil && portForm.MatchString(port) {
-		host = name
-	}
-	if host = strings.Trim(host, "[]"); addressForm.MatchString(host) {
-		return "ip/" + url.PathEscape(host)
-	}
-	return "domain/" + url.PathEscape(strings.TrimPrefix(host, "."))
+	r.lookUp(query.Domain, r.change(text, strings.TrimPrefix(text, "."), "The dot before it was dropped."))
 }
 
-// findQuery returns the tail of a URL's path that is an RDAP query, or "". It must
-// look like one beyond doubt, as many sites have a /domain/ or /entity/ page.
-func (r *Reader) findQuery(target string) string {
-	path, rawQuery, _ := strings.Cut(target, "?")
-	for strings.HasPrefix(path, "/") {
-		var q query.Query
-		if r.Parser.Parse(&q, path, rawQuery) == nil && q.Resource.String() != "" &&
-			(q.Resource.Kind() != registry.DNS || strings.Contains(q.Value, ".")) {
-			return path + "?" + rawQuery
-		}
-		path = strings.TrimLeft(path, "/")
-		path = path[max(strings.IndexByte(path, '/'), 0):]
-	}
-	return ""
+// isBareWord is false for a word with a dot before or after it, which is plainly meant as a TLD.
+func (r *Reader) isBareWord(text string) bool {
+	name, err := registry.ParseName(text)
+	return err == nil && !strings.Contains(text+name.String(), ".") && !r.IsTLD(name.String())
 }

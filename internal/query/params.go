@@ -98,3 +98,18 @@ func RequestedVersions(rawQuery string) []string {
 	}
 	return versions
 }
+
+// Text returns a parameter that a person typed. Unlike net/url, it keeps one that
+// holds a semicolon or a stray percent sign.
+func Text(rawQuery, name string) string {
+	for found, escaped := range parameters(rawQuery) {
+		if found != name {
+			continue
+		}
+		if text, err := url.QueryUnescape(escaped); err == nil {
+			return text
+		}
+		return escaped
+	}
+	return ""
+}

@@ -30,10 +30,10 @@ type Parser struct {
 	ForwardParams []string // to pass on, beyond the standard ones
 }
 
-// Knows reports whether a first path segment is that of a query, even of one that cannot be routed.
+// Knows reports whether a first path segment is standard or declared.
 func (p *Parser) Knows(segment string) bool {
 	declared, _ := p.Extensions.Path(segment)
-	return KindOf(segment) != Unknown || extension.IsPrefixed(segment) || declared != ""
+	return KindOf(segment) != Unknown || declared != ""
 }
 
 var (

@@ -112,7 +112,11 @@ func (q *Query) setNamePattern(before, after string) (*refusal.Refusal, error) {
 	tail, suffix, _ := strings.Cut(after, ".")
 	label := strings.ToLower(before[dot+1:] + "*" + tail)
 	for _, c := range label {
-		if !strings.ContainsRune("*-_", c) && !unicode.In(c, unicode.Letter, unicode.Mark, unicode.Digit) {
+		// Some characters are valid only beside others; for the rest, ask as a lookup would.
+		if c == '*' || unicode.In(c, unicode.Letter, unicode.Mark, unicode.Digit, unicode.Join_Control) {
+			continue
+		}
+		if _, err := registry.ParseName(string(c)); err != nil {
 			return nil, fmt.Errorf("a name cannot hold %q", c)
 		}
 	}

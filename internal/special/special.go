@@ -41,7 +41,9 @@ func (b *Block) contains(resource registry.Resource) bool {
 // blocks lists a block before any that contains it.
 var blocks = [registry.ObjectTags + 1][]Block{
 	registry.DNS: parseBlocks(registry.ParseName, `
+		6tisch.arpa    joining 6TiSCH networks (RFC 9031)
 		alt            names outside the DNS (RFC 9476)
+		eap-noob.arpa  EAP-NOOB authentication (RFC 9140)
 		example        documentation (RFC 6761)
 		example.com    documentation (RFC 6761)
 		example.net    documentation (RFC 6761)
@@ -79,6 +81,7 @@ var blocks = [registry.ObjectTags + 1][]Block{
 		64:ff9b::/96    IPv4/IPv6 translation (RFC 6052)
 		64:ff9b:1::/48  local IPv4/IPv6 translation (RFC 8215)
 		100::/64        discarding traffic (RFC 6666)
+		100:0:0:1::/64  a dummy prefix (RFC 9780)
 		2001::/32       Teredo (RFC 4380)
 		2001:2::/48     benchmarking (RFC 5180)
 		2001::/23       IETF protocol assignments (RFC 2928)

@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 )
@@ -12,5 +13,28 @@ func Printable(text string) string {
 			return c
 		}
 		return unicode.ReplacementChar
+	}, text)
+}
+
+// Clip shortens text that is over limit bytes, and says by how much. It keeps both
+// ends, because a message names its place first and its cause last.
+func Clip(text string, limit int) string {
+	if len(text) <= limit {
+		return text
+	}
+	return strings.ToValidUTF8(fmt.Sprintf("%s…(%d bytes left out)…%s", text[:limit/2], len(text)-limit/2*2, text[len(text)-limit/2:]), "")
+}
+
+// StripInvisible removes the format characters that come along with copied text.
+// A joiner stays after a letter beyond ASCII, where it is part of the spelling.
+func StripInvisible(text string) string {
+	var previous rune
+	return strings.Map(func(c rune) rune {
+		if c > unicode.MaxASCII && unicode.In(c, unicode.Cf, unicode.Variation_Selector, unicode.Other_Default_Ignorable_Code_Point) &&
+			(!unicode.Is(unicode.Join_Control, c) || previous <= unicode.MaxASCII || !unicode.In(previous, unicode.Letter, unicode.Mark)) {
+			return -1
+		}
+		previous = c
+		return c
 	}, text)
 }

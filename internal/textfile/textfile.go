@@ -4,6 +4,7 @@ package textfile
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -41,7 +42,7 @@ func Line(data []byte, offset int) int {
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by the byte-order mark, and UTF-16
-// also by the zero byte of a first character that is ASCII.
+// also by the zero byte of an early dot or line end, or of a first character that is ASCII.
 func wideEncoding(data []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {
@@ -49,10 +50,29 @@ func wideEncoding(data []byte) encoding.Encoding {
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
 	case starts("\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case starts("\xff\xfe"), len(data) > 1 && data[0] != 0 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case starts("\xfe\xff"), len(data) > 1 && data[0] == 0 && data[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case starts("\xff\xfe"):
+		return littleEndian
+	case starts("\xfe\xff"):
+		return bigEndian
+	}
+	for pair := range slices.Chunk(data[:min(len(data), 256)], 2) {
+		switch string(pair) {
+		case ".\x00", "\n\x00":
+			return littleEndian
+		case "\x00.", "\x00\n":
+			return bigEndian
+		}
+	}
+	switch {
+	case len(data) > 1 && data[0] != 0 && data[1] == 0:
+		return littleEndian
+	case len(data) > 1 && data[0] == 0 && data[1] != 0:
+		return bigEndian
 	}
 	return nil
 }
+
+var (
+	littleEndian = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	bigEndian    = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+)

@@ -1,8 +1,11 @@
 package textfile
 
 import (
+	"io"
+	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"unicode/utf8"
 )
 
@@ -38,6 +41,31 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if text, err := Decode(data); err == nil && (!utf8.Valid(text) || strings.Contains(string(text), "\r")) {
 			t.Errorf("got %q", text)
+		}
+	})
+}
+
+func FuzzLines(f *testing.F) {
+	for _, seed := range []string{"a\r\nb\rc\n\nd", "123456789012345\r\nx\r", "\r\n\r\n", "12345678901234567890"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.ContainsFunc(text, func(c rune) bool { return c == 0 || c > '~' }) {
+			return
+		}
+		var want []string
+		for line := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)) {
+			line = strings.TrimSuffix(line, "\n")
+			want = append(want, line[:min(len(line), 9)])
+		}
+		for _, r := range []io.Reader{iotest.OneByteReader(strings.NewReader(text)), iotest.DataErrReader(strings.NewReader(text))} {
+			var got []string
+			for lines := NewLines(r, 8); lines.Scan(); {
+				got = append(got, lines.Text())
+			}
+			if !slices.Equal(got, want) {
+				t.Errorf("%q: got %q, want %q", text, got, want)
+			}
 		}
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/query"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
 )
@@ -45,7 +46,7 @@ func render[Data pageData | ipv4Map](name string, data Data) []byte {
 func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
 	data := pageData{Status: s.Catalog.Status(), Base: s.Redirector.BasePath(), Version: s.Version, Map: s.renderMap()}
 	data.Changes = data.Changes[:min(len(data.Changes), shownChanges)]
-	if text := strings.TrimSpace(r.URL.Query().Get("q")); text != "" {
+	if text := strings.TrimSpace(query.Text(r.URL.RawQuery, "q")); text != "" {
 		_, secure := s.Identify(r)
 		data.Answer = new(s.Redirector.Explain(text, secure))
 		data.Curl = s.curlLine(r.Host, secure, data.Answer)
