@@ -23,7 +23,7 @@ func ParseASRange(text string) (Resource, error) {
 	if first > last {
 		return Resource{}, errors.New("a range must start with its lower number")
 	}
-	return Resource{kind: ASN, first: first, last: last}, nil
+	return Resource{kind: ASN, high: uint64(first), low: uint64(last)}, nil
 }
 
 func parseASNumber(text string) (uint32, bool) {

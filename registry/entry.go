@@ -1,29 +1,51 @@
 package registry
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
+
+	"rdap-redirector/internal/iprange"
 )
 
-// parseEntry reads one entry as people type it. It refuses entries of another
-// registry, which is how a file of the wrong kind shows.
-func parseEntry(kind Kind, typed string) (Resource, error) {
-	text := strings.TrimSpace(typed)
+// appendEntry reads one entry as people type it. An address range gives several
+// prefixes. It refuses entries of another registry, which is how a file of the
+// wrong kind shows.
+func appendEntry(to []Resource, kind Kind, text string) ([]Resource, error) {
+	var resource Resource
+	var err error
 	switch kind {
 	case DNS:
-		// RFC 9224, 4. Spaces alone are a slip, not a wish to catch everything.
-		if typed == "" || text == "." {
-			return Resource{}, nil
-		}
-		return parseNameEntry(text)
+		resource, err = parseNameEntry(text)
 	case IPv4, IPv6:
-		return parsePrefixEntry(kind, trimAround(text, "/"))
+		return appendPrefixes(to, kind, text)
 	case ASN:
-		return ParseASRange(strings.ReplaceAll(strings.ToLower(trimAround(text, "-")), "as ", "as"))
+		resource, err = ParseASRange(strings.ReplaceAll(strings.ToLower(trimAround(iprange.PlainDashes(text), "-")), "as ", "as"))
 	default:
-		return ParseTag(strings.TrimPrefix(text, "-"))
+		resource, err = ParseTag(strings.TrimPrefix(text, "-"))
 	}
+	return append(to, resource), err
+}
+
+func appendPrefixes(to []Resource, kind Kind, text string) ([]Resource, error) {
+	resource, err := ParsePrefix(trimAround(text, "/"))
+	if err == nil {
+		return append(to, resource), checkPrefixEntry(kind, resource)
+	}
+	if masked, errMask := iprange.ParseNetmask(text); errMask != nil {
+		return to, errMask
+	} else if masked != "" {
+		return appendPrefixes(to, kind, masked)
+	}
+	prefixes, errRange := iprange.Parse(text)
+	if len(prefixes) == 0 {
+		return to, cmp.Or(errRange, err)
+	}
+	for _, prefix := range prefixes {
+		to = append(to, prefixResource(prefix))
+	}
+	return to, checkPrefixEntry(kind, to[len(to)-1])
 }
 
 func trimAround(text, separator string) string {
@@ -50,15 +72,12 @@ func parseNameEntry(text string) (Resource, error) {
 	return name, nil
 }
 
-func parsePrefixEntry(kind Kind, text string) (Resource, error) {
-	resource, err := ParsePrefix(text)
-	switch {
-	case err != nil:
-		return Resource{}, err
+func checkPrefixEntry(kind Kind, resource Resource) error {
+	switch prefix := resource.Prefix(); {
 	case resource.kind != kind:
-		return Resource{}, fmt.Errorf("it belongs in %s", resource.kind.FileName())
-	case resource.prefix != resource.prefix.Masked():
-		return Resource{}, fmt.Errorf("it has bits set past its length; write %s, or the bare address", resource.prefix.Masked())
+		return fmt.Errorf("it belongs in %s", resource.kind.FileName())
+	case prefix != prefix.Masked():
+		return fmt.Errorf("it has bits set past its length; write %s, or the bare address", prefix.Masked())
 	}
-	return resource, nil
+	return nil
 }

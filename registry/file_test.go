@@ -98,6 +98,11 @@ func TestParseLocalNamesEachMistake(t *testing.T) {
 		{registry.DNS, service("\"a, b\",\n\"192.0.2.1\""), "line 2: entry \"a, b\": a name cannot hold ','\nline 3: entry \"192.0.2.1\""},
 		{registry.IPv4, service(`"192.0.2.1/24"`), "write 192.0.2.0/24"},
 		{registry.IPv4, service(`"2001:db8::/32"`), "belongs in ipv6.json"},
+		{registry.IPv4, service(`"10.0.0.9 - 10.0.0.1"`), "runs backward"},
+		{registry.IPv4, service(`"::1 - ::9"`), "belongs in ipv6.json"},
+		{registry.DNS, "{\"a\": \"https://a.example\",\n\"b\": null}", `line 2: entry "b": its value must be a base URL`},
+		{registry.DNS, `{"a": "whois.nic.example"}`, `base URL "whois.nic.example"`},
+		{registry.DNS, `{"a": "https://a.example", "A": "https://b.example"}`, "lists it already"},
 		{registry.ASN, service(`"9-5"`), "lower number"},
 		{registry.ASN, service(`64500.0`), "put it in quotes"},
 	} {
@@ -111,6 +116,7 @@ func FuzzBootstrapFile(f *testing.F) {
 	for _, kind := range registry.Kinds() {
 		f.Add(uint8(kind), []byte(testkit.Read(testkit.Path("testdata", "source", kind.FileName()))))
 	}
+	f.Add(uint8(registry.IPv4), []byte(`{"1.0.0.1-1.0.0.9": "https://a.example/ip/", "2/8": [], "a\"": [{"b": -1e3}, true]}`))
 	f.Fuzz(func(t *testing.T, n uint8, data []byte) {
 		kind := registry.Kinds()[int(n)%len(registry.Kinds())]
 		for _, parse := range []func(registry.Kind, []byte) (*registry.File, error){registry.Parse, registry.ParseLocal} {
@@ -161,4 +167,62 @@ func ExampleParse() {
 	// Output:
 	// 64496-64511 https://rir.example/rdap/
 	// 65536 https://rir.example/rdap/
+}
+
+func TestParseLocalReadsHandWrittenLists(t *testing.T) {
+	const u = "=https://r.example/"
+	for _, c := range []struct {
+		kind       registry.Kind
+		text, want string
+	}{
+		{registry.DNS, `{"uk.com": "https://r.example/uk.com/", ".GL": ["https://r.example/gl"]}`, "uk.com" + u + "uk.com/ gl" + u + "gl/"},
+		{registry.DNS, `{"description": "mine", "services": "https://r.example", "ac.uk": []}`, "services" + u + " none:ac.uk"},
+		{registry.DNS, `{"services": [], "source": "https://r.example"}`, ""},
+		{registry.DNS, `{"services": [[["\u200ede\ufeff"], ["https://r.example/\u200b"]]]}`, "de" + u},
+		{registry.DNS, `{"help": "https://r.example/help/"}`, "help" + u + "help/"},
+		{registry.IPv4, `{"services": [[["193.0.0.0 - 193.0.2.255"], ["https://r.example/"]]]}`, "193.0.0.0/23" + u + " 193.0.2.0/24" + u},
+		{registry.IPv4, `{"10.0.0.0/255.255.0.0": "https://r.example"}`, "10.0.0.0/16" + u},
+		{registry.IPv6, `{"2a00::–2a00::ffff": "https://r.example"}`, "2a00::/112" + u},
+		{registry.ASN, `{"AS1 – AS5": "https://r.example"}`, "1-5" + u},
+		{registry.ObjectTags, `{"mine": "https://r.example", "": "https://r.example"}`, "MINE" + u + " " + u},
+	} {
+		file, err := registry.ParseLocal(c.kind, []byte(c.text))
+		if err != nil {
+			t.Fatalf("%s: %v", c.text, err)
+		}
+		got := entries(file)
+		for _, resource := range file.Serverless {
+			got += " none:" + resource.String()
+		}
+		if got != c.want || file.Warnings != nil {
+			t.Errorf("%s: got %s, %v", c.text, got, file.Warnings)
+		}
+	}
+}
+
+func TestDoubtfulFilesLoadWithAWarning(t *testing.T) {
+	for service, want := range map[string]string{
+		`["de"], ["https://r.example/domain/"]`:           "leave out domain/",
+		`["de"], ["https://r.example/rdap/IP"]`:           "leave out ip/",
+		`["de"], ["https://r.example/domain/example.de"]`: "a whole query",
+		`["de"], ["https://r.example/domain/{domain}"]`:   "template",
+		`["de"], ["https://r.example/<tld>/"]`:            "template",
+		`["de"], ["https://r.example//rdap/"]`:            "doubled slash",
+		`["de"], ["https://r.example/rdap//"]`:            "doubled slash",
+		`["."], ["https://r.example/"]`:                   "catch-all",
+	} {
+		file, err := registry.ParseLocal(registry.DNS, []byte("{\"services\": [\n["+service+"]]}"))
+		if err != nil || len(file.Entries) != 1 || len(file.Warnings) != 1 {
+			t.Fatalf("%s: got %+v, %v", service, file, err)
+		}
+		testkit.WantText(t, file.Warnings[0].Error(), "line 2: ", want)
+	}
+}
+
+func TestMessagesAreBounded(t *testing.T) {
+	data := []byte(`{"services": [[["` + strings.Repeat("ü ", 1<<15) + `"` + strings.Repeat(`, "a b"`, 9999) + `], ["https://r.example/"]]]}`)
+	_, err := registry.ParseLocal(registry.DNS, data)
+	if testkit.WantText(t, err.Error(), "bytes left out", "9900 more problems are left out"); len(err.Error()) > 10_000 {
+		t.Errorf("the message has %d bytes", len(err.Error()))
+	}
 }

@@ -11,19 +11,17 @@ import (
 	"rdap-redirector/internal/textfile"
 )
 
-// node is a JSON value that knows its line, so that a problem can name its place.
+// node is a value in valid JSON text. It is a place in that text rather than a tree,
+// so a file costs no memory for what is ignored, and a problem can name its line.
 type node struct {
-	line     int
-	shape    shape
-	name     string // of an object's member
-	text     string // of a string or a number
-	children []node
+	data       []byte // the whole file; nil for a member that is missing
+	start, end int
 }
 
 type shape uint8
 
 const (
-	jsonLiteral shape = iota // true, false or null
+	jsonLiteral shape = iota // true, false, null, or missing
 	jsonString
 	jsonNumber
 	jsonArray
@@ -35,14 +33,16 @@ func readJSON(data []byte) (node, error) {
 	if err != nil {
 		return node{}, err
 	}
-	// Unmarshal goes first: it locates a syntax error exactly, and bounds the depth.
-	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
+	// This locates a syntax error exactly, and lets the methods below trust the text.
+	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(ignored))); ok {
 		return node{}, explainSyntax(data, syntax)
 	}
-	tree := treeReader{decoder: json.NewDecoder(bytes.NewReader(data)), data: data, line: 1}
-	tree.decoder.UseNumber()
-	return tree.value()
+	return valueAt(data, 0), nil
 }
+
+type ignored struct{}
+
+func (*ignored) UnmarshalJSON([]byte) error { return nil }
 
 func explainSyntax(data []byte, err *json.SyntaxError) error {
 	at := max(int(err.Offset)-1, 0)
@@ -67,51 +67,107 @@ func explainSyntax(data []byte, err *json.SyntaxError) error {
 	return fmt.Errorf("line %d: not JSON: %s", textfile.Line(data, at), cause)
 }
 
-type treeReader struct {
-	decoder *json.Decoder
-	data    []byte
-	counted int64 // the offset up to which line is right
-	line    int
+// valueAt returns the next value, or a missing one at the end of an array or object.
+func valueAt(data []byte, at int) node {
+	at = len(data) - len(bytes.TrimLeft(data[at:], " \t\n,:"))
+	if data[at] == ']' || data[at] == '}' {
+		return node{}
+	}
+	end := at
+	for depth := 0; end < len(data); end++ {
+		switch data[end] {
+		case '"':
+			for end++; data[end] != '"'; end++ {
+				if data[end] == '\\' {
+					end++
+				}
+			}
+		case '[', '{':
+			depth++
+		case ']', '}':
+			if depth--; depth < 0 {
+				return node{data, at, end}
+			}
+		case ',', ':', ' ', '\t', '\n':
+			if depth == 0 {
+				return node{data, at, end}
+			}
+		}
+	}
+	return node{data, at, end}
 }
 
-func (t *treeReader) value() (node, error) {
-	token, err := t.decoder.Token()
-	if err != nil {
-		return node{}, err
-	}
-	offset := t.decoder.InputOffset()
-	t.line += bytes.Count(t.data[t.counted:offset], []byte("\n"))
-	t.counted = offset
+func (n node) missing() bool { return n.data == nil }
 
-	switch token := token.(type) {
-	case string:
-		return node{line: t.line, shape: jsonString, text: token}, nil
-	case json.Number:
-		return node{line: t.line, shape: jsonNumber, text: token.String()}, nil
-	case json.Delim:
-		if token == '{' {
-			return t.container(jsonObject)
-		}
-		return t.container(jsonArray)
+func (n node) line() int { return textfile.Line(n.data, n.start) }
+
+func (n node) shape() shape {
+	if n.missing() {
+		return jsonLiteral
+	}
+	switch n.data[n.start] {
+	case '"':
+		return jsonString
+	case '[':
+		return jsonArray
+	case '{':
+		return jsonObject
+	case 't', 'f', 'n':
+		return jsonLiteral
 	default:
-		return node{line: t.line}, nil
+		return jsonNumber
 	}
 }
 
-func (t *treeReader) container(shape shape) (node, error) {
-	parent := node{line: t.line, shape: shape}
-	for t.decoder.More() {
-		child, err := t.value()
-		if err == nil && shape == jsonObject {
-			name := child.text
-			child, err = t.value()
-			child.name = name
-		}
-		if err != nil {
-			return node{}, err
-		}
-		parent.children = append(parent.children, child)
+// text is that of a string or a number, and else "".
+func (n node) text() string {
+	switch raw := n.data[n.start:n.end]; {
+	case n.shape() == jsonNumber:
+		return string(raw)
+	case n.shape() != jsonString:
+		return ""
+	case bytes.IndexByte(raw, '\\') < 0:
+		return string(raw[1 : len(raw)-1])
+	default:
+		var text string
+		_ = json.Unmarshal(raw, &text) // it is valid
+		return text
 	}
-	_, err := t.decoder.Token()
-	return parent, err
+}
+
+// first returns an array's first item, or a missing node.
+func (n node) first() node {
+	if n.shape() != jsonArray {
+		return node{}
+	}
+	return valueAt(n.data, n.start+1)
+}
+
+// next returns the value after n in its array or object, or a missing node.
+func (n node) next() node {
+	if n.missing() {
+		return n
+	}
+	return valueAt(n.data, n.end)
+}
+
+// items yields an array's.
+func (n node) items(yield func(node) bool) {
+	for item := n.first(); !item.missing() && yield(item); {
+		item = item.next()
+	}
+}
+
+// members yields an object's names and values.
+func (n node) members(yield func(name, value node) bool) {
+	if n.shape() != jsonObject {
+		return
+	}
+	for name := valueAt(n.data, n.start+1); !name.missing(); {
+		value := name.next()
+		if !yield(name, value) {
+			return
+		}
+		name = value.next()
+	}
 }

@@ -36,13 +36,6 @@ func ParsePrefix(text string) (Resource, error) {
 	return prefixResource(netip.PrefixFrom(addr, bits)), nil
 }
 
-func prefixResource(prefix netip.Prefix) Resource {
-	if prefix.Addr().Is4() {
-		return Resource{kind: IPv4, prefix: prefix}
-	}
-	return Resource{kind: IPv6, prefix: prefix}
-}
-
 // parseSmall reads a decimal up to limit. Leading zeros are refused because
 // some software reads them as octal.
 func parseSmall(text string, limit int) (int, bool) {

@@ -1,10 +1,12 @@
 package registry
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"net/netip"
 	"strconv"
+	"strings"
 
 	"rdap-redirector/internal/span"
 )
@@ -17,25 +19,51 @@ type Span = span.Span
 // IP prefix, a range of AS numbers or an object tag. Resources are comparable.
 // The zero Resource is the DNS root.
 type Resource struct {
-	text        string
-	prefix      netip.Prefix
-	first, last uint32
-	kind        Kind
+	text      string
+	high, low uint64 // an address's halves, or the first and last AS number
+	bits      uint8  // of a prefix
+	kind      Kind
+}
+
+func prefixResource(prefix netip.Prefix) Resource {
+	octets := prefix.Addr().As16()
+	r := Resource{kind: IPv6, high: binary.BigEndian.Uint64(octets[:8]), low: binary.BigEndian.Uint64(octets[8:]), bits: uint8(prefix.Bits())}
+	if prefix.Addr().Is4() {
+		r.kind = IPv4
+	}
+	return r
+}
+
+// compare orders resources of one kind, so that equal ones are neighbours.
+func (r Resource) compare(other Resource) int {
+	return cmp.Or(strings.Compare(r.text, other.text), cmp.Compare(r.high, other.high), cmp.Compare(r.low, other.low), cmp.Compare(r.bits, other.bits))
 }
 
 // Kind returns the registry that lists resources like r.
 func (r Resource) Kind() Kind { return r.kind }
 
 // Prefix returns an IP resource's prefix, with any host bits it was given.
-func (r Resource) Prefix() netip.Prefix { return r.prefix }
+func (r Resource) Prefix() netip.Prefix {
+	if r.kind != IPv4 && r.kind != IPv6 {
+		return netip.Prefix{}
+	}
+	var octets [16]byte
+	binary.BigEndian.PutUint64(octets[:8], r.high)
+	binary.BigEndian.PutUint64(octets[8:], r.low)
+	addr := netip.AddrFrom16(octets)
+	if r.kind == IPv4 {
+		addr = addr.Unmap()
+	}
+	return netip.PrefixFrom(addr, int(r.bits))
+}
 
 // Span returns the numbers of an AS or IP resource. An IPv6 prefix longer than
 // 64 bits gives the /64 that it lies in.
 func (r Resource) Span() Span {
-	if r.prefix.IsValid() {
-		return prefixSpan(r.prefix)
+	if prefix := r.Prefix(); prefix.IsValid() {
+		return prefixSpan(prefix)
 	}
-	return Span{First: uint64(r.first), Last: uint64(r.last)}
+	return Span{First: r.high, Last: r.low}
 }
 
 // String returns the canonical text: a lower-case name in A-labels, an RFC 5952
@@ -43,11 +71,11 @@ func (r Resource) Span() Span {
 func (r Resource) String() string {
 	switch r.kind {
 	case IPv4, IPv6:
-		return r.prefix.String()
+		return r.Prefix().String()
 	case ASN:
-		text := strconv.FormatUint(uint64(r.first), 10)
-		if r.first != r.last {
-			text += "-" + strconv.FormatUint(uint64(r.last), 10)
+		text := strconv.FormatUint(r.high, 10)
+		if r.high != r.low {
+			text += "-" + strconv.FormatUint(r.low, 10)
 		}
 		return text
 	default:

@@ -1,7 +1,5 @@
 package registry
 
-import "slices"
-
 // Service is the base URLs of one RDAP server. It has at least one.
 type Service struct {
 	urls []BaseURL
@@ -12,11 +10,12 @@ type Service struct {
 func NewService(urls ...BaseURL) *Service {
 	s := &Service{}
 	s.urls = s.room[:0]
+	seen := map[BaseURL]bool{{}: true}
 	// RFC 9224, 3: https is preferred.
 	for _, secure := range []bool{true, false} {
 		for _, u := range urls {
-			if u != (BaseURL{}) && u.Secure() == secure && !slices.Contains(s.urls, u) {
-				s.urls = append(s.urls, u)
+			if u.Secure() == secure && !seen[u] {
+				s.urls, seen[u] = append(s.urls, u), true
 			}
 		}
 	}

@@ -1,8 +1,7 @@
 package registry
 
 import (
-	"bufio"
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,18 +12,17 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/span"
+	"rdap-redirector/internal/textfile"
 )
 
 // Stats is an RIR's statistics file, reduced to what each RIR holds.
 type Stats struct {
-	Date     time.Time // the last day covered; zero if the header gives none
+	Date     time.Time // the last day covered, by the newest of joined files; zero if the header gives none
 	Records  int       // of any status
 	Holdings []Holding
-	Warnings []error // the first few records that were skipped
+	Warnings []error // the records that were skipped; past 100, a last one counts the rest
 }
 
 // Holding is the allocated and assigned numbers of one kind at one RIR.
@@ -34,33 +32,38 @@ type Holding struct {
 	Spans []Span // sorted and merged
 }
 
-const maxStatsWarnings = 10
+const maxStatsLine = 32 << 10
 
 var rirNames = []string{"afrinic", "apnic", "arin", "lacnic", "ripencc"}
 
 // ParseStats reads the RIR statistics exchange format, plain or extended, as a
-// stream. A file that ends inside a record, or has over a tenth fewer readable
+// stream. It may be gzip or bzip2, of up to 256 MiB unpacked, and several files
+// joined. A file that ends inside a record, or has over a tenth fewer readable
 // records than its header says, is an error. Whole files are up to 4% off.
 func ParseStats(r io.Reader) (*Stats, error) {
+	r, err := unpack(r)
+	if err != nil {
+		return nil, err
+	}
 	var p statsParser
-	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
-	lines.Split(p.splitLines)
+	lines := textfile.NewLines(r, maxStatsLine)
 	for lines.Scan() {
-		p.line++
+		p.line, p.unended = lines.Number, lines.Unended
 		line := strings.TrimSpace(lines.Text())
 		if line == "" || line[0] == '#' {
 			continue
 		}
 		if err := p.read(line); err != nil {
-			return nil, fmt.Errorf("line %d: %w", p.line, err)
+			return nil, fmt.Errorf("line %d: %w", p.line, cmp.Or(lines.Err(), err))
 		}
 	}
 	if err := lines.Err(); err != nil {
 		return nil, fmt.Errorf("line %d: %w", p.line+1, err)
 	}
-	if p.stats.Records*10 < p.promised*9 {
-		return nil, fmt.Errorf("the file is cut short: its header says %d records, and it has %d", p.promised, p.stats.Records)
+	if err := p.endPart(); err != nil {
+		return nil, err
 	}
+	p.stats.Warnings = p.skipped.Errors()
 	if len(p.stats.Holdings) == 0 {
 		return nil, errors.New("no allocated or assigned record")
 	}
@@ -76,13 +79,10 @@ type statsParser struct {
 	stats     Stats
 	line      int
 	hasHeader bool
-	promised  int  // the header's count of records
+	promised  int // the last header's count of records
+	found     int // since that header
+	skipped   problems.List
 	unended   bool // the line in hand is the last, and has no line end
-}
-
-func (p *statsParser) splitLines(data []byte, atEOF bool) (int, []byte, error) {
-	p.unended = atEOF && bytes.IndexByte(data, '\n') < 0
-	return bufio.ScanLines(data, atEOF)
 }
 
 // statsFields is registry, country, type, start, value, date and status in a
@@ -95,8 +95,11 @@ func (p *statsParser) read(line string) error {
 		fields[i], line, _ = strings.Cut(line, "|")
 		fields[i] = strings.TrimSpace(fields[i])
 	}
-	if !p.hasHeader {
-		return p.header(&fields)
+	// A header starts with a number, and a record with a registry's name.
+	if !p.hasHeader || fields[0] != "" && isDigit(fields[0][0]) {
+		if isHeader, err := p.header(&fields); isHeader || !p.hasHeader {
+			return err
+		}
 	}
 	if fields[5] == "summary" {
 		return nil
@@ -104,25 +107,37 @@ func (p *statsParser) read(line string) error {
 	err := p.record(&fields)
 	if err == nil {
 		p.stats.Records++
+		p.found++
 	}
 	// A cut inside the last field leaves a record that reads well.
-	if p.unended && (err != nil || p.stats.Records < p.promised) {
+	if p.unended && (err != nil || p.found < p.promised) {
 		return errors.New("the file is cut short: it ends inside a record")
 	}
-	if err != nil && len(p.stats.Warnings) < maxStatsWarnings {
-		p.stats.Warnings = append(p.stats.Warnings, fmt.Errorf("line %d: %w", p.line, err))
+	if err != nil {
+		p.skipped.Add(func() string { return fmt.Sprintf("line %d: %v", p.line, err) })
 	}
 	return nil
 }
 
-func (p *statsParser) header(fields *statsFields) error {
+func (p *statsParser) header(fields *statsFields) (isHeader bool, err error) {
 	_, errVersion := strconv.ParseFloat(fields[0], 32)
 	promised, errCount := strconv.ParseUint(fields[3], 10, 27)
 	if errVersion != nil || errCount != nil {
-		return errors.New("not RIR statistics: the header has the form version|registry|serial|records|…")
+		return false, errors.New("not RIR statistics: the header has the form version|registry|serial|records|…")
 	}
-	p.hasHeader, p.promised = true, int(promised)
-	p.stats.Date, _ = time.Parse("20060102", fields[5])
+	err = p.endPart()
+	p.hasHeader, p.promised, p.found = true, int(promised), 0
+	if date, _ := time.Parse("20060102", fields[5]); date.After(p.stats.Date) {
+		p.stats.Date = date
+	}
+	return true, err
+}
+
+// endPart judges each of several joined files by its own header.
+func (p *statsParser) endPart() error {
+	if p.found*10 < p.promised*9 {
+		return fmt.Errorf("the file is cut short: its header says %d records, and it has %d", p.promised, p.found)
+	}
 	return nil
 }
 

@@ -1,7 +1,9 @@
 package registry_test
 
 import (
+	"compress/gzip"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -12,12 +14,30 @@ import (
 
 var delegated = testkit.Read(testkit.Path("testdata", "delegated"))
 
+func gzipped(text string) string {
+	var packed strings.Builder
+	w := gzip.NewWriter(&packed)
+	_, _ = io.WriteString(w, text)
+	_ = w.Close()
+	return packed.String()
+}
+
+func TestJoinedStats(t *testing.T) {
+	stats, err := registry.ParseStats(strings.NewReader(delegated + "2|lacnic|1|1|19870101|20260616|-0300\nlacnic|*|asn|*|1|summary\nlacnic|BR|asn|3334|1|20020801|allocated\n"))
+	if err != nil || fmt.Sprint(stats.Records, stats.Warnings, stats.Holdings[3], stats.Date.Day()) != "9 [] {lacnic 3 [{3334 3334}]} 16" {
+		t.Errorf("got %+v, %v", stats, err)
+	}
+}
+
 func TestParseStats(t *testing.T) {
 	const want = "2026-05-31 8 [{apnic 3 [{ad ae}]} {apnic 1 [{1000000 10000ff} {c1090000 c10903ff}]} " +
 		"{apnic 2 [{2400001000000000 24000010ffffffff} {2a00001000000000 2a000010ffffffff}]}]"
 	for name, text := range map[string]string{
 		"clean":            delegated,
 		"CRLF with a mark": "\uFEFF" + strings.ReplaceAll(delegated, "\n", "\r\n"),
+		"CR":               strings.ReplaceAll(delegated, "\n", "\r"),
+		"gzip":             gzipped(delegated),
+		"bzip2":            testkit.Read(testkit.Path("testdata", "delegated.bz2")),
 		"no last line end": strings.TrimSpace(delegated),
 	} {
 		stats, err := registry.ParseStats(strings.NewReader(text))
@@ -45,6 +65,10 @@ func TestParseStatsJudgesWholeness(t *testing.T) {
 		{file(100, 89, ""), "header says 100 records, and it has 89"},
 		{file(100, 99, "arin|US|asn|2|1|20010101|assig"), "ends inside a record"},
 		{file(100, 95, "arin|US|asn|2|1|20010101|assigned|x"), "ends inside a record"},
+		{file(2, 2, "") + "\uFEFF" + file(100, 100, ""), ""},
+		{file(10, 2, "") + file(100, 100, ""), "header says 10 records, and it has 2"},
+		{gzipped(file(100, 100, ""))[:60], "cannot be unpacked"},
+		{gzipped(file(1, 1, "")) + strings.Repeat(gzipped("#"+strings.Repeat(" ", 1<<20)+"\n"), 256), "limit of 256 MiB"},
 		{"<html>\n", "not RIR statistics"},
 		{"", "no allocated or assigned record"},
 	} {

@@ -120,17 +120,17 @@ func gzipBomb() http.HandlerFunc {
 func TestBadDownloadsNeverReplaceGoodData(t *testing.T) {
 	moved := strings.ReplaceAll(sourceFile("dns.json"), "gtld.example", "wrong.example")
 	for cause, handler := range map[string]http.HandlerFunc{
-		"answered 500":          testkit.Reply(http.StatusInternalServerError),
-		"answered 429":          testkit.Reply(http.StatusTooManyRequests, "Retry-After", "60"),
-		"answered 404":          http.NotFound,
-		"cut short: unexpected": testkit.File(moved, "Content-Length", "99999"),
-		"lacks a closing":       testkit.File(moved[:len(moved)/2]),
-		"looks like HTML":       testkit.File("<html>Just a moment</html>"),
-		"lists nothing":         testkit.File(`{"version": "1.0", "publication": "2027-01-01T00:00:00Z", "services": []}`),
-		"is this a dns.json?":   testkit.File(sourceFile("asn.json")),
-		"limit of 32 MiB":       gzipBomb(),
-		"loses 25% of the":      testkit.File(strings.Replace(moved, `"org", "xn--q9jyb4c"`, `"a", "b", "c"`, 1)),
-		"older than the loaded": testkit.File(strings.Replace(moved, "03:02:01Z", "03:02:00Z", 1)),
+		"answered 500":             testkit.Reply(http.StatusInternalServerError),
+		"answered 429":             testkit.Reply(http.StatusTooManyRequests, "Retry-After", "60"),
+		"answered 404":             http.NotFound,
+		"cut short: unexpected":    testkit.File(moved, "Content-Length", "99999"),
+		"lacks a closing":          testkit.File(moved[:len(moved)/2]),
+		"looks like HTML":          testkit.File("<html>Just a moment</html>"),
+		"lists nothing":            testkit.File(`{"version": "1.0", "publication": "2027-01-01T00:00:00Z", "services": []}`),
+		"is this really dns.json?": testkit.File(sourceFile("asn.json")),
+		"limit of 32 MiB":          gzipBomb(),
+		"loses 25% of the":         testkit.File(strings.Replace(moved, `"org", "xn--q9jyb4c"`, `"a", "b", "c"`, 1)),
+		"older than the loaded":    testkit.File(strings.Replace(moved, "03:02:01Z", "03:02:00Z", 1)),
 	} {
 		t.Run(cause, func(t *testing.T) {
 			againstIANA(t, asItIs, func(f fixture, iana *testkit.IANA) {

@@ -1,7 +1,6 @@
 package textfile
 
 import (
-	"fmt"
 	"strings"
 	"unicode"
 )
@@ -14,15 +13,6 @@ func Printable(text string) string {
 		}
 		return unicode.ReplacementChar
 	}, text)
-}
-
-// Clip shortens text that is over limit bytes, and says by how much. It keeps both
-// ends, because a message names its place first and its cause last.
-func Clip(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	return strings.ToValidUTF8(fmt.Sprintf("%s…(%d bytes left out)…%s", text[:limit/2], len(text)-limit/2*2, text[len(text)-limit/2:]), "")
 }
 
 // StripInvisible removes the format characters that come along with copied text.

@@ -1,0 +1,73 @@
+// Package problems keeps messages about bad input within bounds, in number and in length.
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// The bounds.
+const (
+	maxCount  = 100
+	maxLength = 500
+)
+
+// List gathers problems. The zero List works.
+type List struct {
+	lines   []string
+	leftOut int
+}
+
+// Add calls describe only if there is room for the problem.
+func (l *List) Add(describe func() string) {
+	if len(l.lines) == maxCount {
+		l.leftOut++
+		return
+	}
+	l.lines = append(l.lines, Clip(describe()))
+}
+
+// Lines returns the problems, and then how many were left out.
+func (l *List) Lines() []string {
+	if l.leftOut == 0 {
+		return l.lines
+	}
+	return append(slices.Clip(l.lines), fmt.Sprintf("%d more problems are left out", l.leftOut))
+}
+
+// Errors is Lines as errors.
+func (l *List) Errors() []error {
+	var errs []error
+	for _, line := range l.Lines() {
+		errs = append(errs, errors.New(line))
+	}
+	return errs
+}
+
+// Clip shortens a long message, and says by how much. It keeps both ends, because
+// a message names its place first and its cause last.
+func Clip(text string) string {
+	const kept = maxLength/2 - 20 // so that clipping twice changes nothing
+	if len(text) <= maxLength {
+		return text
+	}
+	return strings.ToValidUTF8(fmt.Sprintf("%s…(%d bytes left out)…%s", text[:kept], len(text)-2*kept, text[len(text)-kept:]), "")
+}
+
+// Summary puts the first lines of a message on one, for a log or a status.
+func Summary(message string) string {
+	lines := strings.Split(message, "\n")
+	if more := len(lines) - 3; more > 0 {
+		var leftOut int
+		if _, err := fmt.Sscanf(lines[len(lines)-1], "%d more problems", &leftOut); err == nil {
+			more += leftOut - 1
+		}
+		lines = append(lines[:3], fmt.Sprintf("and %d more", more))
+	}
+	for i := range lines {
+		lines[i] = Clip(lines[i])
+	}
+	return strings.Join(lines, "; ")
+}
