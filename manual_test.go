@@ -118,10 +118,14 @@ func TestManualExamplesWork(t *testing.T) {
 		}
 		return output.String()
 	}
+	chain, key := testkit.KeyPair("manual")
+	tlsFiles := strings.NewReplacer("/etc/ssl/certs/rdap-chain.pem", testkit.Write(t, t.TempDir(), "chain", chain),
+		"/etc/ssl/private/rdap.key", testkit.Write(t, t.TempDir(), "key", key))
 	for _, page := range pages() {
 		text := testkit.Read(page)
 		for language, name := range map[string]string{"yaml": "config.yaml", "json": "dns.json"} {
 			for _, example := range findAll(text, "(?s)```"+language+"\n(.*?)```") {
+				example = tlsFiles.Replace(example)
 				run("check", testkit.Write(t, t.TempDir(), name, example))
 			}
 		}

@@ -122,7 +122,7 @@ func Inspect(source string) (strays []string, err error) {
 		path := filepath.Join(source, entry.Name())
 		stem, rest, _ := strings.Cut(name, ".")
 		meant := strings.TrimSpace(stem) + ".json"
-		_, missing := os.Stat(filepath.Join(source, meant))
+		_, missing := os.Lstat(filepath.Join(source, meant))
 		known := slices.ContainsFunc(registry.Kinds(), func(k registry.Kind) bool { return k.FileName() == meant })
 		switch {
 		case known && missing != nil && slices.Contains([]string{"json", "json.txt", "json.json"}, rest):

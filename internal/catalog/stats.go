@@ -21,6 +21,13 @@ type statsFile struct {
 	name string // unique, and safe to show
 }
 
+// StatsSpec describes one statistics file.
+func StatsSpec(location string) fetcher.Spec[*registry.Stats] {
+	return fetcher.Spec[*registry.Stats]{
+		Location: location, Limit: 256 << 20, Timeout: 10 * time.Minute, Parse: registry.ParseStats, HoldBack: statsRegression,
+	}
+}
+
 func (c *Catalog) addStats(files *fetcher.Fetcher, given []string) error {
 	for _, location := range expandStats(given) {
 		name, err := statsName(location)
@@ -30,10 +37,9 @@ func (c *Catalog) addStats(files *fetcher.Fetcher, given []string) error {
 		if slices.ContainsFunc(c.stats, func(f *statsFile) bool { return f.name == name }) {
 			name = fmt.Sprintf("%s (%d)", name, len(c.stats)+1)
 		}
-		file, err := fetcher.Add(files, fetcher.Spec[*registry.Stats]{
-			Location: location, Limit: 256 << 20, Timeout: 10 * time.Minute,
-			Parse: registry.ParseStats, HoldBack: statsRegression, OnChange: c.changed,
-		})
+		spec := StatsSpec(location)
+		spec.OnChange = c.changed
+		file, err := fetcher.Add(files, spec)
 		if err != nil {
 			return Locate("--rir-stats", err)
 		}

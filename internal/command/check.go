@@ -13,21 +13,22 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/settings"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/registry"
 )
 
 const checkDetails = `
-PATH is a directory, one file of a directory (such as dns.json), or a config
-file, whose directories and statistics files are then checked too. No URL is
-fetched.
+PATH is a directory, one file of a directory (such as dns.json), a statistics
+file, or a config file, whose directories, statistics and TLS files are then
+checked too. No URL is fetched.
 
 A directory that looks like a copy of IANA's is checked as a --source, and any
 other as a local layer. To choose, give it as --source DIR, --override DIR or
 --supplement DIR in place of PATH.
 
-Exit status: 0 if all is well, 1 if there are problems, 2 for a bad command line.
+Exit status: 0 if all is well, 1 for problems, 2 for a bad command line.
 `
 
 func (in *invocation) check(context.Context) int {
@@ -39,7 +40,7 @@ func (in *invocation) check(context.Context) int {
 		return in.fail(exitUsage, err)
 	}
 	for _, path := range in.operands {
-		c.path(path)
+		c.path(settings.ExpandHome(path))
 	}
 	switch {
 	case c.problems > 0:
@@ -65,7 +66,7 @@ func (c *checker) report(err error, place, summary string) {
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		c.problems++
-		fmt.Fprintln(c.in.Stdout, textfile.Printable(line))
+		fmt.Fprintln(c.in.Stdout, textfile.Printable(problems.Clip(line)))
 	}
 }
 
@@ -80,9 +81,7 @@ func (c *checker) path(path string) {
 	case kind >= 0:
 		c.file(path, registry.Kind(kind), true)
 	default:
-		loader := settings.NewLoader()
-		_ = loader.Flags.Set("config", path) // any text is a path
-		c.settings(loader.Load(nil))
+		c.byContent(path)
 	}
 }
 
@@ -90,10 +89,17 @@ func (c *checker) settings(s *settings.Settings, err error) {
 	if err != nil || s.Config != "" {
 		c.report(err, s.Config, fmt.Sprintf("notices: %d, extensions: %d", len(s.Redirector.Notices), len(s.Redirector.Extensions)))
 	}
+	if s.TLSCert != "" && s.TLSKey != "" {
+		_, err := loadCertificates(s)
+		c.report(err, s.TLSCert, "a certificate and its key")
+	}
 	for i, source := range []string{s.Catalog.Source, s.Catalog.Override, s.Catalog.Supplement} {
 		if source != "" && !fetcher.IsURL(source) {
 			c.directory(source, i > 0)
 		} else if source != "" {
+			if _, err := catalog.Inspect(source); err != nil {
+				c.report(catalog.Locate([]string{"--source", "--override", "--supplement"}[i], err), "", "")
+			}
 			c.url(source, s.Fetcher)
 		}
 	}
@@ -149,16 +155,22 @@ func (c *checker) directory(dir string, local bool) {
 	}
 }
 
+// read loads a file as serve does, with the same limits.
+func read[T any](spec fetcher.Spec[T], path string) (T, error) {
+	spec.Location, spec.Optional = path, false
+	file, err := fetcher.Add(fetcher.New(fetcher.Options{Offline: true}), spec)
+	if err != nil {
+		return *new(T), err
+	}
+	file.Load()
+	value, _ := file.Current()
+	return value, catalog.Locate(path, file.Status().LastError)
+}
+
 func (c *checker) file(path string, kind registry.Kind, local bool) {
-	file, err := os.Open(path)
+	document, err := read(catalog.Spec("", kind, local), path)
 	if err != nil {
 		c.report(err, path, "")
-		return
-	}
-	defer file.Close()
-	document, err := catalog.Spec("", kind, local).Parse(file)
-	if err != nil {
-		c.report(catalog.Locate(path, err), path, "")
 		return
 	}
 	role := "--source"
@@ -169,15 +181,9 @@ func (c *checker) file(path string, kind registry.Kind, local bool) {
 }
 
 func (c *checker) stats(path string) {
-	file, err := os.Open(path)
+	stats, err := read(catalog.StatsSpec(path), path)
 	if err != nil {
 		c.report(err, path, "")
-		return
-	}
-	defer file.Close()
-	stats, err := registry.ParseStats(file)
-	if err != nil {
-		c.report(catalog.Locate(path, err), path, "")
 		return
 	}
 	c.report(catalog.Locate(path, errors.Join(stats.Warnings...)), path, fmt.Sprintf("%d records", stats.Records))

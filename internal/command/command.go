@@ -8,11 +8,13 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/settings"
 	"rdap-redirector/internal/textfile"
 )
@@ -96,6 +98,9 @@ func Run(ctx context.Context, process Process) int {
 	if err := flags.Parse(process.Args); err != nil {
 		return in.misuse(err)
 	}
+	if err := in.checkSwitches(flags); err != nil {
+		return in.misuse(err)
+	}
 	in.operands = flags.Args()
 	if len(in.operands) > 0 && in.operands[0] == "help" {
 		*help, in.operands = true, in.operands[1:]
@@ -136,7 +141,7 @@ func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
 	all := commands()
 	i := slices.IndexFunc(all, func(c command) bool { return c.name == name })
 	if i < 0 {
-		return command{}, fmt.Errorf("unknown command %q", name)
+		return command{}, fmt.Errorf("unknown command %q; to look it up, write: rdap-redirector lookup %s", name, shellWord(name))
 	}
 	for _, other := range all {
 		if other.ownFlag != all[i].ownFlag && flags.Changed(other.ownFlag) {
@@ -144,9 +149,40 @@ func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
 		}
 	}
 	if all[i].operands == "" && len(in.operands) > 0 {
-		return command{}, fmt.Errorf("%s takes no argument, and got %q; turn a switch off as in --offline=false", name, in.operands[0])
+		return command{}, fmt.Errorf("%s takes no argument, and got %q", name, in.operands[0])
 	}
 	return all[i], nil
+}
+
+// checkSwitches catches "--offline false", which would turn the switch on.
+func (in *invocation) checkSwitches(flags *pflag.FlagSet) error {
+	for i, arg := range in.Args[:max(len(in.Args)-1, 0)] {
+		name, isFlag := strings.CutPrefix(arg, "--")
+		if arg == "--" {
+			break
+		}
+		if flag := flags.Lookup(name); !isFlag || flag == nil || flag.NoOptDefVal == "" {
+			continue
+		}
+		switch next := in.Args[i+1]; strings.ToLower(next) {
+		case "true", "false", "yes", "on", "off":
+			return fmt.Errorf("%s takes no separate value, and got %q; write %s=%s", arg, next, arg, next)
+		case "no", "0", "1": // a TLD and two AS numbers as well
+			if name != "json" {
+				fmt.Fprintf(in.Stderr, "rdap-redirector: %s is on, and %q is an argument; as its value, write %s=%s\n", arg, next, arg, next)
+			}
+		}
+	}
+	return nil
+}
+
+var plainWord = regexp.MustCompile(`^[\w.:/@-]+$`)
+
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 func (in *invocation) newLogger(level slog.Level) *slog.Logger {
@@ -163,7 +199,7 @@ func (in *invocation) misuse(err error) int {
 
 func (in *invocation) fail(status int, err error) int {
 	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(line))
+		fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(problems.Clip(line)))
 	}
 	return status
 }

@@ -48,7 +48,9 @@ func TestCommandLine(t *testing.T) {
 	expect(t, 0, "Exit status", "help", "lookup")
 	expect(t, 0, "rdap-redirector ", "version")
 	expect(t, 0, "rdap-redirector ", "--version")
-	expect(t, 2, `unknown command "example.com"`, "example.com")
+	expect(t, 2, `write: rdap-redirector lookup example.com`, "example.com")
+	expect(t, 2, "write --unlisted-tlds=false", "lookup", "--unlisted-tlds", "false", "x.de")
+	expect(t, 0, "write --offline=no", "lookup", "--offline", "no")
 	expect(t, 2, "--sorce", "--sorce", "x")
 	expect(t, 2, "--json is a flag of lookup, not of serve", "serve", "--json")
 	expect(t, 2, `got "false"`, "serve", "--offline", "false")
@@ -141,4 +143,39 @@ func TestHealthcheck(t *testing.T) {
 	expect(t, 1, "/readyz: 503", "healthcheck", "--listen", plain, "--ready")
 	s.Kill()
 	expect(t, 1, "/healthz", "healthcheck", "--listen", plain)
+}
+
+func TestHelpFitsATerminal(t *testing.T) {
+	t.Setenv("XDG_CACHE_HOME", "/"+strings.Repeat("long/", 20))
+	for name := range strings.FieldsSeq("serve lookup fetch check probe healthcheck version") {
+		for line := range strings.SplitSeq(run(t, command.Process{}, name, "--help").stdout, "\n") {
+			if len(line) > 80 {
+				t.Errorf("%s: %s", name, line)
+			}
+		}
+	}
+}
+
+func TestCheckAgreesWithServe(t *testing.T) {
+	dir := t.TempDir()
+	file := func(name, content string) string { return testkit.Write(t, dir, name, content) }
+	const entries = `{"services": [[["193.0.0.0/8"], ["https://a.example/"]]]}`
+	expect(t, 1, "--tls-cert, --tls-key: open a.pem", "check", file("c.yaml", "tls-cert: a.pem\ntls-key: b.pem"))
+	expect(t, 1, "without the file's name", "check", "--override", "https://a.example/dns.json")
+	expect(t, 1, "over the limit of 32 MiB", "check", file("ipv4.json", entries+strings.Repeat(" ", 32<<20)))
+	expect(t, 1, "leave out domain/", "check", file("dns.json", `{"de": "https://a.example/domain/"}`))
+	expect(t, 1, "rename it to ipv4.json", "check", file("mine.json", entries))
+	expect(t, 1, "rename it to dns.json", "check", file("servers.txt", `{"de": "https://a.example/"}`))
+	expect(t, 1, "not JSON: remove the comma", "check", file("mine.json", `{"services": [1,]}`))
+	expect(t, 0, "notices: 0", "check", file("config.json", `{"source": "https://a.example/"}`))
+	expect(t, 0, "8 records", "check", testkit.Path("testdata", "delegated"))
+	expect(t, 0, "8 records", "check", testkit.Path("testdata", "delegated.bz2"))
+	expect(t, 1, "cut short", "check", file("cut", "2|arin|1|100|19700101|20260101|0\n"))
+}
+
+func TestABadLocalFileIsReportedOnce(t *testing.T) {
+	dir := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"a b": "https://a.example/"}`))
+	if got := run(t, command.Process{}, "serve", "--override", dir); got.status != 2 || strings.Count(got.all, "cannot hold") != 1 {
+		t.Errorf("got %+v", got)
+	}
 }

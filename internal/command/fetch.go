@@ -12,6 +12,7 @@ import (
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/settings"
 	"rdap-redirector/registry"
 )
 
@@ -25,7 +26,7 @@ func (in *invocation) fetch(ctx context.Context) int {
 	if len(in.operands) != 1 || in.operands[0] == "" {
 		return in.misuse(errors.New("fetch takes one directory"))
 	}
-	dir, source := in.operands[0], in.settings.Catalog.Source
+	dir, source := settings.ExpandHome(in.operands[0]), in.settings.Catalog.Source
 	if _, err := catalog.Inspect(source); err != nil {
 		return in.fail(exitUsage, catalog.Locate("--source", err))
 	}

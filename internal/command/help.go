@@ -48,7 +48,16 @@ func writeHelp(w io.Writer, cmd command, flags *pflag.FlagSet) {
 	}
 }
 
-const usageColumn, helpWidth = 29, 100
+const usageColumn, helpWidth = 29, 80
+
+// shorten keeps the end of a default that would not fit a line, as a cache's path may not.
+func shorten(value string) string {
+	const room = helpWidth - usageColumn - len("(default )")
+	if runes := []rune(value); len(runes) > room {
+		return "..." + string(runes[len(runes)-room+len("..."):])
+	}
+	return value
+}
 
 func writeFlag(w io.Writer, flag *pflag.Flag) {
 	placeholder, usage := pflag.UnquoteUsage(flag)
@@ -57,11 +66,11 @@ func writeFlag(w io.Writer, flag *pflag.Flag) {
 	case settings.IsList(flag):
 		words = append(words, "(repeatable)")
 	case !slices.Contains([]string{"", "false", "0", "0s"}, flag.DefValue):
-		words = append(words, "(default "+flag.DefValue+")")
+		words = append(words, "(default "+shorten(flag.DefValue)+")")
 	}
 	line := fmt.Sprintf("%-*s", usageColumn-1, "  --"+flag.Name+" "+placeholder)
 	for _, word := range words {
-		if len(line)+len(word) >= helpWidth {
+		if len(line) >= usageColumn && len(line)+len(word) >= helpWidth {
 			fmt.Fprintln(w, line)
 			line = strings.Repeat(" ", usageColumn-1)
 		}

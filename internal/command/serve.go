@@ -14,7 +14,9 @@ import (
 	"time"
 
 	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/server"
+	"rdap-redirector/internal/settings"
 )
 
 // shutdownLimit bounds the wait for requests in flight, after the drain.
@@ -42,8 +44,8 @@ func (in *invocation) serve(ctx context.Context) int {
 	var certificates *server.Certificates
 	if in.settings.TLSCert != "" {
 		var err error
-		if certificates, err = server.LoadCertificates(in.settings.TLSCert, in.settings.TLSKey); err != nil {
-			return in.fail(exitUsage, fmt.Errorf("--tls-cert, --tls-key: %w", err))
+		if certificates, err = loadCertificates(in.settings); err != nil {
+			return in.fail(exitUsage, err)
 		}
 		background.Go(func() { certificates.Watch(ctx, in.log) })
 	}
@@ -83,6 +85,11 @@ func (in *invocation) serve(ctx context.Context) int {
 			return in.fail(exitFailure, fmt.Errorf("a listener failed: %w", err))
 		}
 	}
+}
+
+func loadCertificates(s *settings.Settings) (*server.Certificates, error) {
+	certificates, err := server.LoadCertificates(s.TLSCert, s.TLSKey)
+	return certificates, catalog.Locate("--tls-cert, --tls-key", err)
 }
 
 func (in *invocation) logStart(s *service) {

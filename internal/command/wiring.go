@@ -9,6 +9,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/logging"
 	"rdap-redirector/internal/metrics"
 	"rdap-redirector/internal/screen"
 	"rdap-redirector/internal/web"
@@ -33,11 +34,16 @@ func (in *invocation) fetcherOptions() fetcher.Options {
 
 // newService loads what is on disk. An error is a mistake in the settings or in a local file.
 func (in *invocation) newService(ctx context.Context) (*service, error) {
-	s := &service{fetcher: fetcher.New(in.fetcherOptions())}
+	// A mistake that stops the start is reported as that, and not as the fetcher's warning too.
+	fetching := in.fetcherOptions()
+	held := logging.Hold(in.log.Handler())
+	fetching.Logger = slog.New(held)
+	s := &service{fetcher: fetcher.New(fetching)}
 	var err error
 	if s.catalog, err = catalog.Open(ctx, s.fetcher, in.settings.Catalog, in.log); err != nil {
 		return nil, err
 	}
+	held.Release()
 	if in.settings.AdminListen != "" {
 		s.metrics = metrics.New(version(), s.catalog.Status)
 	}

@@ -2,11 +2,14 @@ package settings
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
+	"slices"
+	"sort"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -55,7 +58,7 @@ func (l *Loader) parseConfig(path string, data []byte) {
 		}
 	})
 	delete(keys, "config")
-	element{loader: l, file: path, node: root, budget: new(maxElements)}.read(keys)
+	element{loader: l, file: path, node: root, budget: newBudget(len(data))}.read(keys)
 }
 
 // Text from a web page has these. YAML takes one as part of a key, and then fails elsewhere or not at all.
@@ -86,10 +89,28 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 	}
 }
 
+// syntaxError returns the library's message for text, or "". Its line is that of the
+// construct which holds the mistake. The blank line keeps that true on the first line.
+func syntaxError(data []byte) string {
+	decoder := yaml.NewDecoder(io.MultiReader(strings.NewReader("\n"), bytes.NewReader(data)))
+	for {
+		if err := decoder.Decode(new(yaml.Node)); errors.Is(err, io.EOF) {
+			return ""
+		} else if err != nil {
+			return err.Error()
+		}
+	}
+}
+
+var libraryPlace = regexp.MustCompile(`^yaml: (line \d+: )?`)
+
+// explainYAML finds the mistake's own line: the first up to which the file fails as it does whole.
 func explainYAML(data []byte, err error) error {
-	message := strings.TrimPrefix(err.Error(), "yaml: ")
-	if !strings.HasPrefix(message, "line ") {
-		message = "line 1: " + message // the library leaves out the first line's number
+	lines, whole := slices.Collect(bytes.Lines(data)), syntaxError(data)
+	at := sort.Search(len(lines)-1, func(i int) bool { return syntaxError(bytes.Join(lines[:i+1], nil)) == whole })
+	message := fmt.Sprintf("line %d: %s", at+1, libraryPlace.ReplaceAllString(cmp.Or(whole, err.Error()), ""))
+	if bytes.Contains(lines[at], []byte("]:")) {
+		message += `; put quotes around an IPv6 address, as in "[::1]:8080"`
 	}
 	if bytes.Contains(data, []byte("\n\t")) {
 		message += "; indent with spaces, not tabs"

@@ -18,10 +18,16 @@ type element struct {
 	file   string
 	place  string
 	node   *yaml.Node
-	budget *int // elements left to visit, as aliases can multiply them
+	budget *budget
 }
 
-const maxElements = 200_000
+// budget is what is left to read, as aliases can multiply both elements and text.
+type budget struct{ elements, text int }
+
+// newBudget leaves room for any file of that size that has no aliases.
+func newBudget(size int) *budget { return &budget{elements: 200_000, text: 2*size + 1<<20} }
+
+func (b *budget) spent() bool { return b.elements <= 0 || b.text <= 0 }
 
 // fields says how to read each key of a mapping.
 type fields map[string]func(element)
@@ -39,8 +45,11 @@ func (e element) child(suffix string, node *yaml.Node) element {
 	if node.Kind == yaml.AliasNode {
 		e.node = node.Alias
 	}
-	if *e.budget--; *e.budget == 0 {
-		e.fail("the file has too many elements")
+	if !e.budget.spent() {
+		e.budget.elements--
+		if e.budget.text -= len(e.node.Value) + len(strings.TrimLeft(suffix, "[0123456789]")); e.budget.spent() {
+			e.fail("there are too many elements, or aliases make the file too large")
+		}
 	}
 	if strings.Contains(e.place, "[") { // a setting's origin is noted when it is applied
 		e.loader.settings.origins[e.place] = e.origin()
@@ -57,7 +66,7 @@ func (e element) pairs(visit func(key string, value element)) {
 		return
 	}
 	seen := map[string]int{}
-	for i := 0; i+1 < len(e.node.Content) && *e.budget > 0; i += 2 {
+	for i := 0; i+1 < len(e.node.Content) && !e.budget.spent(); i += 2 {
 		keyNode := e.node.Content[i]
 		key := strings.TrimSpace(keyNode.Value)
 		shown := strings.Trim(fmt.Sprintf("%q", key), `"`)
@@ -96,7 +105,7 @@ func each[T any](e element, read func(element) T) []T {
 		nodes = e.node.Content
 	}
 	var items []T
-	for i := 0; i < len(nodes) && *e.budget > 0; i++ {
+	for i := 0; i < len(nodes) && !e.budget.spent(); i++ {
 		items = append(items, read(e.child(fmt.Sprintf("[%d]", i), nodes[i])))
 	}
 	return items

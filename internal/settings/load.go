@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
@@ -24,7 +25,7 @@ type Loader struct {
 
 	settings *Settings
 	scratch  *pflag.FlagSet // takes overruled values, which must be valid too
-	mistakes []error
+	mistakes problems.List
 }
 
 // NewLoader returns a Loader with every setting at its default.
@@ -44,19 +45,20 @@ func join(groups []Group) *pflag.FlagSet {
 }
 
 // Load adds the environment and the configuration file to the parsed flags. Its
-// error lists every mistake with its place, one to a line.
+// error lists the mistakes, each with its place, one to a line.
 func (l *Loader) Load(environ []string) (*Settings, error) {
 	s := l.settings
 	l.Flags.Visit(func(flag *pflag.Flag) { s.origins[flag.Name] = "--" + flag.Name })
 	l.readEnvironment(environ)
-	if s.Config != "" {
+	if s.Config = ExpandHome(s.Config); s.Config != "" {
 		l.readConfig(s.Config)
 	}
 	if s.Recommended {
 		l.recommend()
 	}
+	s.expandPaths()
 	l.checkTogether()
-	return s, errors.Join(l.mistakes...)
+	return s, errors.Join(l.mistakes.Errors()...)
 }
 
 // recommend comes last, so that a setting given in any way beats it.
@@ -73,7 +75,7 @@ func (l *Loader) recommend() {
 func (s *Settings) Given(name string) bool { return s.origins[name] != "" }
 
 func (l *Loader) fail(origin, cause string) {
-	l.mistakes = append(l.mistakes, errors.New(origin+": "+cause))
+	l.mistakes.Add(func() string { return origin + ": " + cause })
 }
 
 // apply sets a setting, unless something stronger has.

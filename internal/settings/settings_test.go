@@ -3,6 +3,8 @@ package settings
 import (
 	"encoding/binary"
 	"fmt"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -64,6 +66,13 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 		{"", "", "drain: 1s\noffline:\u00a0true\nmax-age: 1s", "c.yaml: line 2: a no-break space"},
 		{"", "", "deny:\n\u00a0\u00a0- 10.0.0.1", "c.yaml: line 2: a no-break space"},
 		{"", "", "```yaml\ndrain: 1s\n```", "remove the ``` lines"},
+		{"", "", "# a remark\nrate-limit: 5\nlisten: [::1]:8080\ndrain: 1s", "c.yaml: line 3: did not find expected node content; put quotes around"},
+		{"", "", "drain: 1s\nnotices:\n  - title: a\n    description: b\n   links: []\nmax-age: 1s", "c.yaml: line 5: "},
+		{"", "", "source: \"a\ndrain: 1s\nmax-age: 1s\n", "c.yaml: line 1: "},
+		{"", "", "drain: 1s\noffline\nmax-age: 1s\n", "c.yaml: line 2: "},
+		{"", "", "drain: 1s\n\ndeny: *nobody\nmax-age: 1s", "c.yaml: line 3: unknown anchor"},
+		{"", "", "notices: [&n {description: [&t " + strings.Repeat("x", 9999) + strings.Repeat(", *t", 99) + "]}" + strings.Repeat(", *n", 99) + "]", "aliases make the file too large"},
+		{"--max-age 1d2", "", "", "such as 30s, 5m, 24h or 1d"},
 		{"", "", "just words", `c.yaml: line 1: expected "key: value" lines`},
 		{"", "", "\nsource: caf\xe9", "c.yaml: line 2: the text is neither UTF-8 nor UTF-16"},
 	} {
@@ -98,8 +107,8 @@ func FuzzConfig(f *testing.F) {
 		l := NewLoader()
 		l.parseConfig("c.yaml", data)
 		l.checkTogether()
-		for _, mistake := range l.mistakes {
-			if !strings.HasPrefix(mistake.Error(), "c.yaml: line ") {
+		for _, mistake := range l.mistakes.Lines() {
+			if !strings.HasPrefix(mistake, "c.yaml: line ") && !strings.HasSuffix(mistake, "problems are left out") {
 				t.Errorf("no place in: %v", mistake)
 			}
 		}
@@ -117,5 +126,20 @@ func TestAnySettingBeatsRecommended(t *testing.T) {
 		if got := fmt.Sprint(s.Catalog.UnlistedTLDs, s.Redirector.RegisteredDomain, s.Catalog.RIRStats, s.Redirector.MissStatus, s.TurnedOn); got != c.want {
 			t.Errorf("%+v: got %s", c, got)
 		}
+	}
+}
+
+func TestHomeAndDays(t *testing.T) {
+	home := t.TempDir()
+	t.Setenv("HOME", home)
+	t.Setenv("USERPROFILE", home)
+	s := testkit.Must(load(t, "--rir-stats=~/a --max-age 1.5d30m", "RDAP_REDIRECTOR_OVERRIDE=~other", "cache-dir: ~/rdap-cache\nmax-refresh: 1d"))
+	got := fmt.Sprintln(s.Fetcher.CacheDir, s.Catalog.RIRStats[0], s.Catalog.Override, s.Fetcher.MaxRefresh, s.Redirector.MaxAge)
+	if got != fmt.Sprintln(filepath.Join(home, "rdap-cache"), filepath.Join(home, "a"), "~other 24h0m0s 36h30m0s") {
+		t.Errorf("got %s", got)
+	}
+	_ = os.MkdirAll("~/old-cache", 0o700)
+	if got := ExpandHome("~/old-cache"); got != "~/old-cache" {
+		t.Errorf("a cache under a directory named ~ is lost: %s", got)
 	}
 }

@@ -106,10 +106,16 @@ func rate(text string) (float64, error) {
 	return n, nil
 }
 
+var daysForm = regexp.MustCompile(`^(\d+(?:\.\d+)?)d(.*)$`)
+
 func duration(text string) (time.Duration, error) {
+	if days := daysForm.FindStringSubmatch(text); days != nil {
+		n, _ := strconv.ParseFloat(days[1], 64)
+		text = strconv.FormatFloat(24*n, 'f', -1, 64) + "h" + days[2]
+	}
 	d, err := time.ParseDuration(text)
 	if err != nil || d < 0 {
-		return 0, errors.New("write a duration with its unit, such as 30s, 5m or 24h")
+		return 0, errors.New("write a duration with its unit, such as 30s, 5m, 24h or 1d")
 	}
 	return d, nil
 }

@@ -1,0 +1,74 @@
+package command
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/textfile"
+	"rdap-redirector/registry"
+)
+
+// Statistics are packed, or their first line that is no comment has fields between bars.
+var statsStart = regexp.MustCompile(`^(?:BZh|(?:\s*#.*\n)*\s*[\w.]+\|.*\|.*\|)`)
+
+// byContent checks a file whose name does not say what it is.
+func (c *checker) byContent(path string) {
+	head := readHead(path)
+	if strings.HasPrefix(head, "\x1f\x8b") || statsStart.MatchString(head) {
+		c.stats(path)
+		return
+	}
+	loader := settings.NewLoader()
+	_ = loader.Flags.Set("config", path) // any text is a path
+	s, err := loader.Load(nil)
+	if err != nil && strings.HasPrefix(strings.TrimSpace(head), "{") { // a config file may be JSON too
+		if kind, fits := guessKind(path); fits || strings.Contains(head, `"services"`) {
+			c.file(path, kind, true)
+			c.report(fmt.Errorf("%s: no bootstrap file of this name is read; rename it to %s", path, kind.FileName()), path, "")
+			return
+		}
+	}
+	c.settings(s, err)
+}
+
+// readHead returns a file's first lines as UTF-8.
+func readHead(path string) string {
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	var head strings.Builder
+	for lines := textfile.NewLines(io.LimitReader(file, 64<<10), 32<<10); lines.Scan(); {
+		head.WriteString(lines.Text() + "\n")
+	}
+	return head.String()
+}
+
+// guessKind returns the kind that a bootstrap file's name hints at, or else the
+// first as which it has no mistake, or else the one as which it has the fewest.
+func guessKind(path string) (best registry.Kind, fits bool) {
+	kinds, fewest := registry.Kinds(), math.MaxInt
+	for _, kind := range kinds {
+		if strings.Contains(strings.ToLower(filepath.Base(path)), strings.TrimSuffix(kind.FileName(), ".json")) {
+			kinds = []registry.Kind{kind}
+		}
+	}
+	for _, kind := range kinds {
+		_, err := read(catalog.Spec("", kind, true), path)
+		if err == nil {
+			return kind, true
+		}
+		if mistakes := strings.Count(err.Error(), "\n"); mistakes < fewest {
+			best, fewest = kind, mistakes
+		}
+	}
+	return best, false
+}
