@@ -170,6 +170,7 @@ func TestCheckAgreesWithServe(t *testing.T) {
 	expect(t, 0, "notices: 0", "check", file("config.json", `{"source": "https://a.example/"}`))
 	expect(t, 0, "8 records", "check", testkit.Path("testdata", "delegated"))
 	expect(t, 0, "8 records", "check", testkit.Path("testdata", "delegated.bz2"))
+	expect(t, 1, "cannot be unpacked", "check", file("packed", "BZh9.\x00"))
 	expect(t, 1, "cut short", "check", file("cut", "2|arin|1|100|19700101|20260101|0\n"))
 }
 

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"math"
@@ -15,13 +16,13 @@ import (
 	"rdap-redirector/registry"
 )
 
-// Statistics are packed, or their first line that is no comment has fields between bars.
-var statsStart = regexp.MustCompile(`^(?:BZh|(?:\s*#.*\n)*\s*[\w.]+\|.*\|.*\|)`)
+// In statistics, the first line that is no comment has fields between bars.
+var statsStart = regexp.MustCompile(`^(?:\s*#.*\n)*\s*[\w.]+\|.*\|.*\|`)
 
 // byContent checks a file whose name does not say what it is.
 func (c *checker) byContent(path string) {
-	head := readHead(path)
-	if strings.HasPrefix(head, "\x1f\x8b") || statsStart.MatchString(head) {
+	head, packed := readHead(path)
+	if packed || statsStart.MatchString(head) {
 		c.stats(path)
 		return
 	}
@@ -38,18 +39,22 @@ func (c *checker) byContent(path string) {
 	c.settings(s, err)
 }
 
-// readHead returns a file's first lines as UTF-8.
-func readHead(path string) string {
+// readHead returns a file's first lines as UTF-8, or that it is gzip or bzip2, as only statistics may be.
+func readHead(path string) (text string, packed bool) {
 	file, err := os.Open(path)
 	if err != nil {
-		return ""
+		return "", false
 	}
 	defer file.Close()
+	raw, _ := io.ReadAll(io.LimitReader(file, 64<<10))
+	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) || bytes.HasPrefix(raw, []byte("BZh")) {
+		return "", true
+	}
 	var head strings.Builder
-	for lines := textfile.NewLines(io.LimitReader(file, 64<<10), 32<<10); lines.Scan(); {
+	for lines := textfile.NewLines(bytes.NewReader(raw), 32<<10); lines.Scan(); {
 		head.WriteString(lines.Text() + "\n")
 	}
-	return head.String()
+	return head.String(), false
 }
 
 // guessKind returns the kind that a bootstrap file's name hints at, or else the
