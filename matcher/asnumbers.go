@@ -1,20 +1,25 @@
 package matcher
 
-import "rdap-redirector/registry"
+import (
+	"cmp"
+
+	"rdap-redirector/registry"
+)
 
 // asTable matches AS numbers (RFC 9224, 5.3).
 type asTable struct {
-	entries []segment // best first; layers overlap
+	entries intervals // layers overlap
 	winners rangeTable
 }
 
 func (t *asTable) insert(numbers registry.Span, match *Match) {
-	t.entries = append(t.entries, segment{numbers, match})
+	t.entries.segments = append(t.entries.segments, segment{numbers, match})
 }
 
 func (t *asTable) seal(transfers rangeTable) {
-	t.entries = append(t.entries, transfers...)
-	t.winners = flatten(t.entries)
+	t.entries.segments = append(t.entries.segments, transfers...)
+	t.winners = flatten(t.entries.segments)
+	t.entries.seal()
 }
 
 func (t *asTable) match(numbers registry.Span) *Match {
@@ -22,12 +27,7 @@ func (t *asTable) match(numbers registry.Span) *Match {
 		return t.winners.containing(numbers)
 	}
 	var whole *Match
-	for _, entry := range t.entries {
-		if entry.Contains(numbers) {
-			whole = entry.match
-			break
-		}
-	}
+	t.entries.visit(numbers, func(match *Match) { whole = cmp.Or(whole, match) })
 	// IANA lists one RIR's adjoining blocks apart, and they beat a catch-all.
 	if pieces := t.oneServer(numbers); pieces != nil && (whole == nil || whole.server() != pieces.server()) {
 		return pieces
@@ -48,12 +48,4 @@ func (t *asTable) oneServer(numbers registry.Span) *Match {
 		next = piece.Last + 1
 	}
 	return nil
-}
-
-func (t *asTable) visit(numbers registry.Span, found func(*Match)) {
-	for _, entry := range t.entries {
-		if entry.Contains(numbers) {
-			found(entry.match)
-		}
-	}
 }

@@ -4,9 +4,8 @@ import "strings"
 
 // labelTree matches names on whole labels, from the right (RFC 9224, 4).
 type labelTree struct {
-	matches  []*Match
+	matches  *Match
 	children map[string]*labelTree
-	room     [1]*Match // backs matches when there is one, which saves a cache miss
 }
 
 func (t *labelTree) insert(match *Match) {
@@ -21,17 +20,12 @@ func (t *labelTree) insert(match *Match) {
 		}
 		t = t.children[label]
 	}
-	if t.matches == nil {
-		t.matches = t.room[:0]
-	}
-	t.matches = append(t.matches, match)
+	t.matches = t.matches.join(match)
 }
 
 func (t *labelTree) visit(name string, found func(*Match)) {
 	for t != nil {
-		for _, match := range t.matches {
-			found(match)
-		}
+		t.matches.each(found)
 		if name == "" || t.children == nil {
 			return
 		}

@@ -34,6 +34,7 @@ type Match struct {
 	Service *registry.Service // nil only from Table.Winner
 
 	breadth uint64 // orders the entries that contain one resource: less is narrower
+	next    *Match // another layer's entry for the same resource
 }
 
 func newMatch(source Source, entry registry.Entry) *Match {
@@ -49,6 +50,22 @@ func newMatch(source Source, entry registry.Entry) *Match {
 	case registry.ObjectTags:
 	}
 	return match
+}
+
+// join puts an entry at the end of a resource's list, which may be nil, and returns the list.
+func (m *Match) join(last *Match) *Match {
+	if m == nil {
+		return last
+	}
+	m.next = m.next.join(last)
+	return m
+}
+
+// each visits a resource's list.
+func (m *Match) each(found func(*Match)) {
+	for ; m != nil; m = m.next {
+		found(m)
+	}
 }
 
 // server is the zero BaseURL for an entry with no server.

@@ -3,22 +3,29 @@ package matcher
 import (
 	"net"
 	"net/netip"
+	"slices"
 
 	"github.com/yl2chen/cidranger"
 )
 
 // prefixTries matches IP prefixes (RFC 9224, 5). The ranger holds one trie for
-// IPv4 and one for IPv6.
+// IPv4 and one for IPv6, with the wide blocks such as IANA's. It takes over a
+// kilobyte for each, so narrow ones, of which a file can have millions, are
+// found in the map instead, by trying each length in use.
 type prefixTries struct {
 	ranger  cidranger.Ranger
-	pending map[netip.Prefix]*prefixNode
+	entries map[netip.Prefix]*Match
+	narrow  [2][]int // lengths, for IPv4 and IPv6
 }
 
-// prefixNode gathers the layers' entries for one prefix, as the ranger keeps
-// only one value for each.
+// longestWide is the longest prefix that the ranger holds, for IPv4 and IPv6.
+var longestWide = [2]int{16, 24}
+
+func family(prefix netip.Prefix) int { return prefix.Addr().BitLen() / 128 }
+
 type prefixNode struct {
 	prefix  netip.Prefix
-	matches []*Match
+	matches *Match
 }
 
 func (n *prefixNode) Network() net.IPNet {
@@ -27,22 +34,22 @@ func (n *prefixNode) Network() net.IPNet {
 }
 
 func newPrefixTries() prefixTries {
-	return prefixTries{ranger: cidranger.NewPCTrieRanger(), pending: map[netip.Prefix]*prefixNode{}}
+	return prefixTries{ranger: cidranger.NewPCTrieRanger(), entries: map[netip.Prefix]*Match{}}
 }
 
 func (t *prefixTries) insert(prefix netip.Prefix, match *Match) {
 	prefix = prefix.Masked()
-	if t.pending[prefix] == nil {
-		t.pending[prefix] = &prefixNode{prefix: prefix}
-	}
-	t.pending[prefix].matches = append(t.pending[prefix].matches, match)
+	t.entries[prefix] = t.entries[prefix].join(match)
 }
 
 func (t *prefixTries) seal() {
-	for _, node := range t.pending {
-		_ = t.ranger.Insert(node) // fails only for an address that is neither 4 nor 16 bytes
+	for prefix, matches := range t.entries {
+		if lengths := &t.narrow[family(prefix)]; prefix.Bits() <= longestWide[family(prefix)] {
+			_ = t.ranger.Insert(&prefixNode{prefix, matches}) // fails only for an address that is neither 4 nor 16 bytes
+		} else if !slices.Contains(*lengths, prefix.Bits()) {
+			*lengths = append(*lengths, prefix.Bits())
+		}
 	}
-	t.pending = nil
 }
 
 func (t *prefixTries) visit(query netip.Prefix, found func(*Match)) {
@@ -52,9 +59,12 @@ func (t *prefixTries) visit(query netip.Prefix, found func(*Match)) {
 	for _, entry := range nodes {
 		// The ranger looks up an address, so it also returns entries longer than the query.
 		if node, ok := entry.(*prefixNode); ok && node.prefix.Bits() <= query.Bits() {
-			for _, match := range node.matches {
-				found(match)
-			}
+			node.matches.each(found)
+		}
+	}
+	for _, bits := range t.narrow[family(query)] {
+		if bits <= query.Bits() {
+			t.entries[netip.PrefixFrom(query.Addr(), bits).Masked()].each(found)
 		}
 	}
 }

@@ -45,7 +45,7 @@ func flatten(entries []segment) rangeTable {
 
 	// Piece i runs from cuts[i] up to the next cut. skip lets an entry jump over
 	// pieces that better entries took, so deep nesting is not quadratic.
-	owners, skip := make([]*Match, len(cuts)), make([]int, len(cuts))
+	owners, skip := make([]*Match, len(cuts)), make([]int32, len(cuts))
 	for _, entry := range entries {
 		start, _ := slices.BinarySearch(cuts, entry.First)
 		end := sort.Search(len(cuts), func(i int) bool { return cuts[i] > entry.Last })
@@ -53,13 +53,13 @@ func flatten(entries []segment) rangeTable {
 			if owners[i] == nil {
 				owners[i] = entry.match
 			}
-			next := max(i+1, skip[i])
-			skip[i] = max(skip[i], end)
+			next := max(i+1, int(skip[i]))
+			skip[i] = max(skip[i], int32(end))
 			i = next
 		}
 	}
 
-	var table rangeTable
+	table := make(rangeTable, 0, len(entries))
 	for i, owner := range owners {
 		if owner == nil {
 			continue

@@ -119,7 +119,7 @@ func (t *Table) visit(resource registry.Resource, found func(*Match)) {
 			}
 		}
 	case registry.ASN:
-		t.numbers.visit(resource.Span(), found)
+		t.numbers.entries.visit(resource.Span(), found)
 	case registry.ObjectTags:
 		t.tags.visit(resource.String(), found)
 	}

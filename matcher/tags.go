@@ -1,10 +1,10 @@
 package matcher
 
 // tagMap matches object tags (RFC 8521, 2).
-type tagMap map[string][]*Match
+type tagMap map[string]*Match
 
 func (t tagMap) insert(match *Match) {
-	t[match.Entry] = append(t[match.Entry], match)
+	t[match.Entry] = t[match.Entry].join(match)
 }
 
 func (t tagMap) visit(tag string, found func(*Match)) {
@@ -12,7 +12,5 @@ func (t tagMap) visit(tag string, found func(*Match)) {
 	if t[tag] == nil {
 		tag = ""
 	}
-	for _, match := range t[tag] {
-		found(match)
-	}
+	t[tag].each(found)
 }
