@@ -11,9 +11,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"syscall"
 	"time"
 
 	"rdap-redirector/internal/atomicfile"
+	"rdap-redirector/internal/problems"
 )
 
 // A cache file is a header as one line of JSON, the body as it was served, and a
@@ -25,14 +28,14 @@ const (
 )
 
 type header struct {
-	Format       int       `json:"format"`
-	URL          string    `json:"url"` // for people; the file's name is the key
-	ETag         string    `json:"etag,omitempty"`
-	LastModified string    `json:"last_modified,omitempty"`
-	Fetched      time.Time `json:"fetched"`
-	Expires      time.Time `json:"expires"`
-	HeldSince    time.Time `json:"held_since,omitzero"`
-	Absent       bool      `json:"absent,omitempty"` // the source lacks the file; no body or digest follows
+	Format int    `json:"format"`
+	URL    string `json:"url"` // for people; the file's name is the key
+	validators
+	Fetched   time.Time `json:"fetched"`
+	Expires   time.Time `json:"expires"`
+	Since     time.Time `json:"since,omitzero"` // when this version replaced another; zero counts as long ago
+	HeldSince time.Time `json:"held_since,omitzero"`
+	Absent    bool      `json:"absent,omitempty"` // the source lacks the file; no body or digest follows
 }
 
 var errDamaged = errors.New("the file is damaged")
@@ -45,37 +48,51 @@ func (f *File[T]) cachePath() string {
 	return filepath.Join(f.fetcher.options.CacheDir, hex.EncodeToString(sum[:16])+".cache")
 }
 
+// settledPath holds, in the same format, the version that Spec.Drift measures against.
+func (f *File[T]) settledPath() string {
+	return strings.TrimSuffix(f.cachePath(), ".cache") + ".settled"
+}
+
 // restore loads the cached copy, if there is a sound one.
 func (f *File[T]) restore() {
 	if f.fetcher.options.CacheDir == "" {
 		return
 	}
-	err := f.readCache(func(header header, body io.Reader, digest string) error {
-		cached, err := snapshot[T]{digest: absent}, error(nil)
+	cached, err := f.loadCache(f.cachePath())
+	if err != nil {
+		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
+			f.log.Warn("ignoring the cached copy", "path", f.cachePath(), "cause", problems.Summary(err.Error()))
+		}
+		return
+	}
+	// The limits may have been lowered since, or the clock set back.
+	cached.Expires = cached.Fetched.Add(min(cached.Expires.Sub(cached.Fetched), f.fetcher.options.MaxRefresh))
+	if now := time.Now(); cached.Fetched.After(now) {
+		cached.Expires = now
+	}
+	f.member.report(cached.present())
+	f.accept(cached)
+}
+
+func (f *File[T]) loadCache(path string) (snapshot[T], error) {
+	cached := snapshot[T]{digest: absent}
+	err := readCache(path, func(header header, body io.Reader, digest string) (err error) {
 		if !header.Absent {
-			if cached, err = f.read(body); err != nil {
-				return err
-			}
-			if cached.digest != digest {
-				return errDamaged
+			if cached, err = f.read(body); err == nil && cached.digest != digest {
+				err = errDamaged
 			}
 		}
 		cached.header = header
-		// The limits may have been lowered since, or the clock set back.
-		cached.Expires = header.Fetched.Add(min(header.Expires.Sub(header.Fetched), f.fetcher.options.MaxRefresh))
-		if now := time.Now(); header.Fetched.After(now) {
-			cached.Expires = now
-		}
-		f.accept(cached)
-		return nil
+		return err
 	})
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		f.log.Warn("ignoring the cached copy", "path", f.cachePath(), "cause", err)
+	if err != nil {
+		return snapshot[T]{}, err
 	}
+	return cached, nil
 }
 
-func (f *File[T]) readCache(use func(header header, body io.Reader, digest string) error) error {
-	file, err := os.Open(f.cachePath())
+func readCache(path string, use func(header header, body io.Reader, digest string) error) error {
+	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
@@ -105,11 +122,20 @@ func (f *File[T]) readCache(use func(header header, body io.Reader, digest strin
 // recache stores a new header for a body that is not in hand. If the cache has
 // lost that body, the validators are dropped, so the next download brings it back.
 func (f *File[T]) recache(s snapshot[T]) snapshot[T] {
-	cached := f.createCache(s.header)
+	if !f.copyCache(f.cachePath(), s) {
+		s.validators = validators{}
+	}
+	return s
+}
+
+// copyCache writes the cached body, with the header of s, to a path. It reports
+// false if the cache has another body than that of s.
+func (f *File[T]) copyCache(path string, s snapshot[T]) bool {
+	cached := f.createCache(path, s.header)
 	defer cached.discard()
 	if cached.file != nil && cached.file.Err() == nil && s.present() {
 		hash := sha256.New()
-		err := f.readCache(func(header header, body io.Reader, _ string) error {
+		err := readCache(f.cachePath(), func(header header, body io.Reader, _ string) error {
 			if header.Absent {
 				return errDamaged
 			}
@@ -117,29 +143,40 @@ func (f *File[T]) recache(s snapshot[T]) snapshot[T] {
 			return err
 		})
 		if err != nil || hex.EncodeToString(hash.Sum(nil)) != s.digest {
-			s.ETag, s.LastModified = "", ""
-			return s
+			return false
 		}
 	}
 	cached.commit(s.digest)
-	return s
+	return true
 }
 
 // cacheWriter writes one cache file, or nothing if there is no cache directory.
 type cacheWriter struct {
 	file *atomicfile.File
-	warn func(error)
+	done func(error)
 }
 
-func (f *File[T]) createCache(header header) cacheWriter {
+func (f *File[T]) createCache(path string, header header) cacheWriter {
 	if f.fetcher.options.CacheDir == "" {
 		return cacheWriter{}
 	}
-	w := cacheWriter{atomicfile.Create(f.cachePath()), func(err error) {
-		f.log.Warn("cannot write the cache, so a restart will need the source", "cause", err)
-	}}
+	w := cacheWriter{atomicfile.Create(path), f.noteCache}
 	_ = json.NewEncoder(w).Encode(header) // if it fails, the next start sees a damaged file
 	return w
+}
+
+func (f *File[T]) noteCache(err error) {
+	if err != nil {
+		f.log.Warn("cannot write the cache, so a restart will need the source", "cause", err)
+		if errno, ok := errors.AsType[syscall.Errno](err); ok {
+			err = errno // Status shows no paths
+		} else {
+			err = errors.New("see the log")
+		}
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.cacheErr = err
 }
 
 func (w cacheWriter) Write(p []byte) (int, error) {
@@ -156,9 +193,7 @@ func (w cacheWriter) commit(digest string) {
 	if digest != absent {
 		_, _ = io.WriteString(w.file, "\n"+digest)
 	}
-	if err := w.file.Commit(); err != nil {
-		w.warn(err)
-	}
+	w.done(w.file.Commit())
 }
 
 func (w cacheWriter) discard() {

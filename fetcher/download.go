@@ -3,16 +3,14 @@ package fetcher
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"time"
-)
 
-// holdLimit is how long a source must serve nothing better before a download
-// that was held back is believed.
-const holdLimit = 48 * time.Hour
+	"rdap-redirector/internal/freshness"
+)
 
 // statusError is an answer that carries no file.
 type statusError struct {
@@ -24,10 +22,26 @@ func (e statusError) Error() string {
 	return fmt.Sprintf("the source answered %d %s", e.code, http.StatusText(e.code))
 }
 
+// Throttled reports whether the source asked for patience.
+func (e statusError) Throttled() bool {
+	return e.code == http.StatusTooManyRequests || e.retryAfter > 0
+}
+
 func (f *File[T]) download(ctx context.Context) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, f.spec.Timeout, fmt.Errorf("no full answer within %v", f.spec.Timeout))
 	defer cancel()
-	response, err := f.request(ctx)
+	defer f.member.tried()
+	f.received = 0
+	if time.Now().After(f.refused.until) {
+		f.refused = refused{}
+	}
+	asked := cmp.Or(f.refused.validators, f.good.validators)
+	response, err := f.fetcher.get(ctx, f.url, asked)
+	if err == nil && response.StatusCode == http.StatusNotModified && !asked.confirmedBy(response.Header) {
+		_ = response.Body.Close()
+		asked = validators{}
+		response, err = f.fetcher.get(ctx, f.url, asked)
+	}
 	if err != nil {
 		return err
 	}
@@ -35,48 +49,71 @@ func (f *File[T]) download(ctx context.Context) error {
 
 	switch code := response.StatusCode; {
 	case code == http.StatusOK:
-		return f.receive(f.describe(response, time.Hour), response.Body)
-	case code == http.StatusNotModified && f.good.present():
-		// RFC 9111, 4.3.4: what a 304 leaves out stays as stored.
-		next := f.good
-		next.header = f.describe(response, f.good.Expires.Sub(f.good.Fetched))
-		next.ETag, next.LastModified = cmp.Or(next.ETag, f.good.ETag), cmp.Or(next.LastModified, f.good.LastModified)
-		f.accept(f.recache(next))
-		return nil
-	case (code == http.StatusNotFound || code == http.StatusGone) && f.spec.Optional:
+		f.member.report(true)
+		err := f.receive(f.describe(response, time.Hour), response.Body)
+		f.remember(response, err)
+		return err
+	case code == http.StatusNotModified && asked != validators{}:
+		f.member.report(true)
+		return f.renew(response)
+	case f.spec.Optional && (isMissing(code) || code == http.StatusForbidden && !f.good.present()): // S3 hides what it lacks
+		f.member.report(false)
+		if err := f.confirmAbsence(ctx, statusError{code: code}); err != nil {
+			return err
+		}
 		return f.receiveAbsence(f.describe(response, time.Hour))
 	default:
-		return statusError{code, retryAfter(response.Header)}
+		return statusError{code, freshness.RetryAfter(response.Header)}
 	}
 }
 
-// request leaves gzip and proxy variables to the transport.
-func (f *File[T]) request(ctx context.Context) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, f.url.String(), http.NoBody)
+// get leaves gzip and proxy variables to the transport.
+func (f *Fetcher) get(ctx context.Context, u *url.URL, known validators) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, u.String(), http.NoBody)
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("User-Agent", f.fetcher.options.UserAgent)
-	if f.good.ETag != "" {
-		request.Header.Set("If-None-Match", f.good.ETag)
+	request.Header.Set("User-Agent", f.options.UserAgent)
+	if known.ETag != "" {
+		request.Header.Set("If-None-Match", known.ETag)
 	}
-	if f.good.LastModified != "" {
-		request.Header.Set("If-Modified-Since", f.good.LastModified)
+	if known.LastModified != "" {
+		request.Header.Set("If-Modified-Since", known.LastModified)
 	}
-	return f.fetcher.client.Do(request)
+	return f.client.Do(request)
 }
 
 func (f *File[T]) describe(response *http.Response, defaultLifetime time.Duration) header {
+	lifetime, stated := freshness.Remaining(response.Header)
+	if !stated {
+		lifetime = defaultLifetime
+	}
 	now := time.Now()
 	return header{
-		Format: cacheFormat, URL: redact(f.url),
-		ETag: response.Header.Get("ETag"), LastModified: response.Header.Get("Last-Modified"),
-		Fetched: now, Expires: now.Add(f.fetcher.clamp(lifetime(response.Header, defaultLifetime))),
+		Format: cacheFormat, URL: redact(f.url), validators: validatorsOf(response.Header),
+		Fetched: now, Expires: now.Add(f.fetcher.clamp(lifetime)), Since: f.good.Since,
 	}
 }
 
+// renew takes a 304, which is about the refused file if that was the one asked after.
+func (f *File[T]) renew(response *http.Response) error {
+	if f.refused.cause != nil {
+		return f.refused.cause
+	}
+	// RFC 9111, 4.3.4: what a 304 leaves out stays as stored.
+	next := f.good
+	next.header = f.describe(response, f.good.Expires.Sub(f.good.Fetched))
+	next.ETag, next.LastModified = cmp.Or(next.ETag, f.good.ETag), cmp.Or(next.LastModified, f.good.LastModified)
+	f.accept(f.recache(next))
+	return nil
+}
+
 func (f *File[T]) receive(header header, body io.Reader) error {
-	cached := f.createCache(header)
+	// The header is written first, when a new version is still only a guess.
+	if f.good.present() {
+		header.Since = header.Fetched
+	}
+	cached := f.createCache(f.cachePath(), header)
 	defer cached.discard()
 	next, err := f.read(io.TeeReader(body, cached))
 	if err != nil {
@@ -84,46 +121,22 @@ func (f *File[T]) receive(header header, body io.Reader) error {
 	}
 	next.header = header
 	if next.digest == f.good.digest {
-		next.value = f.good.value // one copy in memory is enough
-	} else if f.spec.HoldBack != nil && f.good.present() {
-		if err := f.hold(f.spec.HoldBack(f.good.value, next.value)); err != nil {
-			return err
+		next.value, next.Since = f.good.value, f.good.Since // one copy in memory is enough
+		if !f.copyCache(f.cachePath(), next) {
+			cached.commit(next.digest)
 		}
-	}
-	cached.commit(next.digest)
-	f.accept(next)
-	return nil
-}
-
-func (f *File[T]) receiveAbsence(header header) error {
-	if f.spec.HoldBack != nil && f.good.present() {
-		if err := f.hold(errors.New("the source no longer has the file")); err != nil {
-			return err
-		}
-	}
-	header.ETag, header.LastModified, header.Absent = "", "", true
-	f.accept(f.recache(snapshot[T]{header: header, digest: absent}))
-	return nil
-}
-
-// hold turns an objection into an error, until it has stood for holdLimit. The
-// start of that time is cached, so that restarts do not put it off for ever.
-func (f *File[T]) hold(objection error) error {
-	if objection == nil {
+		f.accept(next)
 		return nil
 	}
-	if f.good.HeldSince.IsZero() {
-		held := f.good
-		held.HeldSince = time.Now()
-		held = f.recache(held)
-		f.mu.Lock()
-		f.good = held
-		f.mu.Unlock()
+	overruled, err := f.judge(next.value)
+	if err != nil {
+		return err
 	}
-	until := f.good.HeldSince.Add(holdLimit)
-	if time.Now().Before(until) {
-		return fmt.Errorf("held back until %s: %w", until.UTC().Format(time.RFC3339), objection)
+	cached.commit(next.digest)
+	if overruled { // it has stood its time at the source
+		next.Since = time.Time{}
+		next = f.recache(next)
 	}
-	f.log.Warn("accepting a file that was held back: the source has served nothing better for 48 hours", "objection", objection)
+	f.accept(next)
 	return nil
 }

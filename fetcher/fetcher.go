@@ -43,8 +43,9 @@ type Fetcher struct {
 	// is due exactly when it has no live item here.
 	fresh *cache.Cache
 
-	mu    sync.Mutex
-	wakes []chan struct{}
+	mu     sync.Mutex
+	wakes  []chan struct{}
+	groups map[string]*group
 }
 
 // New returns a Fetcher with no files.
@@ -54,19 +55,24 @@ func New(options Options) *Fetcher {
 	options.UserAgent = cmp.Or(options.UserAgent, "rdap-redirector")
 	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
 	// No janitor: there is one item for each file, and it is soon replaced.
-	f := &Fetcher{options: options, fresh: cache.New(cache.NoExpiration, 0)}
+	f := &Fetcher{options: options, fresh: cache.New(cache.NoExpiration, 0), groups: map[string]*group{}}
 	f.client = &http.Client{Transport: options.Transport, CheckRedirect: f.checkRedirect}
 	return f
 }
 
 // RefreshAll makes every running file ask its source now, however fresh it is.
+// With Options.Offline, a URL is read from the cache again.
 func (f *Fetcher) RefreshAll() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, wake := range f.wakes {
-		select {
-		case wake <- struct{}{}:
-		default:
-		}
+		signal(wake)
+	}
+}
+
+func signal(wake chan struct{}) {
+	select {
+	case wake <- struct{}{}:
+	default:
 	}
 }

@@ -89,14 +89,16 @@ func TestRefreshesAtExpiryAndNotBefore(t *testing.T) {
 		header   []string
 		lifetime time.Duration
 	}{
-		"2024: Expires sooner": {[]string{"Cache-Control", "max-age=86400", "Age", "43407", "Date", date, "Expires", later}, 2 * time.Hour},
-		"2024: max-age sooner": {[]string{"Cache-Control", "max-age=86400", "Age", "86000", "Date", date, "Expires", later}, 400 * time.Second},
-		"2025: max-age alone":  {[]string{"Cache-Control", "public, Max-Age=26389"}, 26389 * time.Second},
-		"Expires alone":        {[]string{"Date", date, "Expires", later}, 2 * time.Hour},
-		"neither":              {nil, time.Hour},
-		"unreadable Expires":   {[]string{"Expires", "0"}, 5 * time.Minute},
-		"too short":            {[]string{"Cache-Control", "max-age=1"}, 5 * time.Minute},
-		"too long":             {[]string{"Cache-Control", "max-age=99999999999999999999"}, 24 * time.Hour},
+		"Expires sooner, less its age": {[]string{"Cache-Control", "max-age=86400", "Age", "3600", "Date", date, "Expires", later}, time.Hour},
+		"max-age sooner, less its age": {[]string{"Cache-Control", "max-age=4000", "Age", "3600", "Date", date, "Expires", later}, 400 * time.Second},
+		// A bubble's clock starts in 2000.
+		"aged by Date alone":  {[]string{"Date", "Fri, 31 Dec 1999 01:00:00 GMT", "Expires", "Sat, 01 Jan 2000 01:00:00 GMT"}, time.Hour},
+		"2025: max-age alone": {[]string{"Cache-Control", "public, Max-Age=26389"}, 26389 * time.Second},
+		"Expires alone":       {[]string{"Date", date, "Expires", later}, 2 * time.Hour},
+		"neither":             {nil, time.Hour},
+		"unreadable Expires":  {[]string{"Expires", "0"}, 5 * time.Minute},
+		"too short":           {[]string{"Cache-Control", "max-age=1"}, 5 * time.Minute},
+		"too long":            {[]string{"Cache-Control", "max-age=99999999999999999999"}, 24 * time.Hour},
 	} {
 		t.Run(name, func(t *testing.T) {
 			inBubble(t, func(f *fixture) {

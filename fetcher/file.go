@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"sync"
 	"time"
+
+	"rdap-redirector/internal/problems"
 )
 
 // ErrInvalid marks a file that arrived whole and that Parse refused.
@@ -30,6 +32,15 @@ type Spec[T any] struct {
 	// better for 48 hours. With a HoldBack, so is the loss of an optional file.
 	HoldBack func(loaded, offered T) error
 
+	// Drift is HoldBack against the latest version that was in use for 48 hours, so
+	// that small steps add up, and a short-lived mistake is never the measure.
+	Drift func(settled, offered T) error
+
+	// Group names optional URLs that lie together, and that are refreshed at the same
+	// time at first. One is absent only while the source has another: a source with
+	// none of them is failing.
+	Group string
+
 	// OnChange is called after the content has changed.
 	OnChange func()
 }
@@ -43,6 +54,7 @@ type Status struct {
 	HeldSince   time.Time // zero unless downloads are being held back
 	LastError   error     // nil after a success
 	Failures    uint64
+	CacheError  error // nil unless the last write to Options.CacheDir failed
 }
 
 // File is a file that is kept fresh. Its methods may be called concurrently.
@@ -52,15 +64,20 @@ type File[T any] struct {
 	url     *url.URL // nil for a local file
 	key     string   // in fetcher.fresh
 	wake    chan struct{}
+	member  *member // nil with no Spec.Group
 	log     *slog.Logger
 
-	turn   sync.Mutex // held through a load or refresh; guards the next two
-	streak int        // failures since the last success
-	seen   string     // fingerprint of the local file as last read
+	turn     sync.Mutex // held through a load or refresh; guards the next five
+	streak   int        // failures since the last success
+	seen     string     // fingerprint of the local file as last read
+	received int64      // bytes of the last download
+	refused  refused
+	settled  snapshot[T] // for Spec.Drift; read from the cache when first needed
 
 	mu       sync.Mutex // guards the rest, which changes only under turn as well
 	good     snapshot[T]
 	lastErr  error
+	cacheErr error
 	failures uint64
 }
 
@@ -95,6 +112,10 @@ func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 	defer fetcher.mu.Unlock()
 	f.key = strconv.Itoa(len(fetcher.wakes))
 	fetcher.wakes = append(fetcher.wakes, f.wake)
+	if spec.Group != "" && f.url != nil {
+		fetcher.groups[spec.Group] = cmp.Or(fetcher.groups[spec.Group], &group{})
+		f.member = fetcher.groups[spec.Group].join(f.url, f.wake)
+	}
 	return f, nil
 }
 
@@ -111,7 +132,7 @@ func (f *File[T]) Status() Status {
 	defer f.mu.Unlock()
 	status := Status{
 		Absent: f.good.digest == absent, LastSuccess: f.good.Fetched, HeldSince: f.good.HeldSince,
-		LastError: f.lastErr, Failures: f.failures,
+		LastError: f.lastErr, Failures: f.failures, CacheError: f.cacheErr,
 	}
 	if f.url != nil {
 		status.URL = redact(f.url)
@@ -154,17 +175,24 @@ func (f *File[T]) Refresh(ctx context.Context) {
 
 // Run refreshes the file whenever it is due, until ctx ends.
 func (f *File[T]) Run(ctx context.Context) {
-	for ctx.Err() == nil && !f.frozen() {
+	for ctx.Err() == nil {
 		f.Refresh(ctx)
+		// Timers stand still while a machine sleeps, so look at the clock now and then.
+		due := time.After(min(f.untilDue(), time.Minute))
+		if f.frozen() {
+			due = nil
+		}
 		select {
 		case <-ctx.Done():
 		case <-f.wake:
 			f.fetcher.fresh.Delete(f.key)
 			f.turn.Lock()
-			f.seen = ""
+			f.seen, f.refused = "", refused{}
 			f.turn.Unlock()
-		// Timers stand still while a machine sleeps, so look at the clock now and then.
-		case <-time.After(min(f.untilDue(), time.Minute)):
+			if f.frozen() {
+				f.Load()
+			}
+		case <-due:
 		}
 	}
 }
@@ -206,13 +234,13 @@ func (f *File[T]) fail(err error) {
 	f.failures++
 	f.mu.Unlock()
 
-	log := f.log.With("cause", f.lastErr, "last_good_copy", f.good.present())
+	log := f.log.With("cause", problems.Summary(f.lastErr.Error()), "last_good_copy", f.good.present())
 	if f.url == nil {
 		f.rest(pollInterval)
 		log.Warn("file not loaded")
 		return
 	}
-	wait := f.fetcher.backoff(f.streak, f.good.digest != "", err)
+	wait := f.backoff(err)
 	f.rest(wait)
 	log.Warn("refresh failed", "retry_in", wait.Round(100*time.Millisecond).String())
 }
@@ -220,7 +248,7 @@ func (f *File[T]) fail(err error) {
 // accept makes next the last good copy, fresh until next.Expires.
 func (f *File[T]) accept(next snapshot[T]) {
 	changed := next.digest != f.good.digest
-	f.streak = 0
+	f.streak, f.refused = 0, refused{}
 	f.mu.Lock()
 	f.good, f.lastErr = next, nil
 	f.mu.Unlock()

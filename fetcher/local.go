@@ -23,25 +23,37 @@ func (f *File[T]) readLocal() error {
 		f.rest(pollInterval)
 		return nil
 	}
-	f.seen = fingerprint
-
-	file, err := os.Open(f.spec.Location)
-	if errors.Is(err, fs.ErrNotExist) && f.spec.Optional && (f.spec.HoldBack == nil || !f.good.present()) {
-		// A directory that is gone is an accident, not an operator removing a file.
-		if _, err = os.Stat(filepath.Dir(f.spec.Location)); err == nil {
-			f.accept(f.polled(snapshot[T]{digest: absent}))
-			return nil
-		}
+	next, err := f.openLocal()
+	if err == nil || isRefusal(err) {
+		f.seen = fingerprint
+	} else if f.seen = ""; f.lastErr != nil && withoutPlace(err).Error() == f.lastErr.Error() {
+		// What cannot be read is tried at each poll, and counts as one failure.
+		f.rest(pollInterval)
+		return nil
 	}
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	next, err := f.read(file)
 	if err == nil {
 		f.accept(f.polled(next))
 	}
 	return err
+}
+
+func (f *File[T]) openLocal() (snapshot[T], error) {
+	file, err := os.Open(f.spec.Location)
+	if err == nil {
+		defer file.Close()
+		return f.read(file)
+	}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return snapshot[T]{}, err
+	}
+	// A link to nothing, or a directory that is gone, is an accident, not an operator removing a file.
+	if _, errLink := os.Lstat(f.spec.Location); errLink == nil {
+		return snapshot[T]{}, fmt.Errorf("it is a link that leads nowhere: %w", fs.ErrNotExist)
+	}
+	if _, errDir := os.Stat(filepath.Dir(f.spec.Location)); errDir == nil && f.spec.Optional && (f.spec.HoldBack == nil || !f.good.present()) {
+		return snapshot[T]{digest: absent}, nil
+	}
+	return snapshot[T]{}, err
 }
 
 func (*File[T]) polled(s snapshot[T]) snapshot[T] {
@@ -56,7 +68,8 @@ func fingerprint(path string) string {
 	info, err := os.Stat(path)
 	if err != nil {
 		_, dirErr := os.Stat(filepath.Dir(path))
-		return fmt.Sprint(err, dirErr)
+		_, linkErr := os.Lstat(path)
+		return fmt.Sprint(err, dirErr, linkErr)
 	}
 	if info.Size() <= 1<<20 {
 		data, err := os.ReadFile(path)

@@ -10,6 +10,8 @@ import (
 	"net/url"
 )
 
+var errTooLarge = errors.New("the file is over the limit")
+
 // read parses a body as it streams by, and takes its digest.
 func (f *File[T]) read(body io.Reader) (snapshot[T], error) {
 	hash := sha256.New()
@@ -18,7 +20,7 @@ func (f *File[T]) read(body io.Reader) (snapshot[T], error) {
 	if err == nil {
 		_, _ = io.Copy(io.Discard, bounded) // a cut counts even past what Parse needed
 	}
-	switch {
+	switch f.received = bounded.read; {
 	case bounded.err != nil:
 		return snapshot[T]{}, bounded.err
 	case err != nil:
@@ -42,7 +44,7 @@ func (r *boundedReader) Read(p []byte) (int, error) {
 	n, err := r.from.Read(p)
 	switch r.read += int64(n); {
 	case r.read > r.limit:
-		r.err = fmt.Errorf("the file is over the limit of %d MiB", r.limit>>20)
+		r.err = fmt.Errorf("%w of %d MiB", errTooLarge, r.limit>>20)
 	case err != nil && !errors.Is(err, io.EOF):
 		r.err = fmt.Errorf("the file is cut short: %w", withoutPlace(err))
 	default:

@@ -31,3 +31,9 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.layer }} {{ $labels.file }} cannot be reloaded; see last_error in /status"
+
+      - alert: RdapSuspectMove
+        expr: rdap_redirector_file_suspect_move == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "many entries of {{ $labels.layer }} {{ $labels.file }} moved, or some fell to http; see changes in /status"

@@ -52,3 +52,15 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, layer: override, file: dns.json}
             exp_annotations: {summary: override dns.json cannot be reloaded; see last_error in /status}
+
+  - name: a suspect move fires at once
+    interval: 1m
+    input_series:
+      - {series: 'rdap_redirector_file_suspect_move{layer="iana",file="dns.json"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: RdapSuspectMove, eval_time: 4m}
+      - alertname: RdapSuspectMove
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, layer: iana, file: dns.json}
+            exp_annotations: {summary: "many entries of iana dns.json moved, or some fell to http; see changes in /status"}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"strings"
 
 	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -33,15 +35,16 @@ type bootstrapFile struct {
 	layer    matcher.Source
 	kind     registry.Kind
 	location string
+	late     bool // Open gave up waiting for it
 }
 
 func (f *bootstrapFile) title() string { return f.layer.String() + " " + f.kind.FileName() }
 
 // mistake returns what is wrong with a file that the operator wrote. A URL that
-// is merely down is none: it is retried.
+// is merely down is none, nor is a link that leads nowhere: they are retried.
 func (f *bootstrapFile) mistake() error {
 	status := f.Status()
-	if f.layer == matcher.IANA || status.URL != "" && !errors.Is(status.LastError, fetcher.ErrInvalid) {
+	if f.layer == matcher.IANA || errors.Is(status.LastError, fs.ErrNotExist) || status.URL != "" && !errors.Is(status.LastError, fetcher.ErrInvalid) {
 		return nil
 	}
 	return Locate(cmp.Or(status.URL, f.location), status.LastError)
@@ -54,7 +57,8 @@ func Spec(source string, kind registry.Kind, local bool) fetcher.Spec[*Document]
 	parse := registry.ParseLocal
 	if !local {
 		parse = registry.Parse
-		spec.HoldBack = func(loaded, offered *Document) error { return Regression(loaded.File, offered.File) }
+		spec.HoldBack = func(loaded, offered *Document) error { return older(loaded.Publication, offered.Publication) }
+		spec.Drift = func(settled, offered *Document) error { return Regression(settled.File, offered.File) }
 	}
 	spec.Parse = func(r io.Reader) (*Document, error) {
 		raw, err := io.ReadAll(r)
@@ -82,15 +86,17 @@ func (c *Catalog) addSource(files *fetcher.Fetcher, layer matcher.Source, settin
 		return nil
 	}
 	strays, err := Inspect(source)
-	if err != nil {
+	if err != nil && !isDangling(source) {
 		return Locate(setting, err)
 	}
-	for _, stray := range strays {
-		c.log.Warn("file not read: a source holds only "+fileNames(), "file", stray)
+	if len(strays) > 0 {
+		c.log.Warn("file not read: a source holds only "+fileNames(), "file", problems.Summary(strings.Join(strays, "\n")))
 	}
 	for _, kind := range registry.Kinds() {
 		spec := Spec(source, kind, layer != matcher.IANA)
-		spec.OnChange = c.changed
+		if spec.OnChange = c.changed; layer != matcher.IANA {
+			spec.Group = setting
+		}
 		file, err := fetcher.Add(files, spec)
 		if err != nil {
 			return Locate(setting, err)
@@ -132,6 +138,12 @@ func Inspect(source string) (strays []string, err error) {
 		}
 	}
 	return strays, err
+}
+
+func isDangling(path string) bool {
+	_, errLink := os.Lstat(filepath.Clean(path))
+	_, errTarget := os.Stat(path)
+	return errLink == nil && errors.Is(errTarget, fs.ErrNotExist)
 }
 
 func fileNames() string {

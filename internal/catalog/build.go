@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -19,13 +20,14 @@ type edition struct {
 	rirs      map[registry.BaseURL]string // titles, by IPv4 service
 	warnings  []string
 	changes   []Change // newest first
+	alarms    map[*bootstrapFile]alarm
 }
 
 // rebuild builds the next edition aside and publishes it in one swap.
 func (c *Catalog) rebuild() {
 	c.building.Lock()
 	defer c.building.Unlock()
-	b := builder{options: c.options, edition: &edition{
+	b := builder{options: c.options, loopless: map[*registry.Service]*registry.Service{}, loops: map[registry.BaseURL]bool{}, edition: &edition{
 		documents: map[*bootstrapFile]*Document{}, stats: map[*statsFile]*registry.Stats{}, rirs: map[registry.BaseURL]string{},
 	}}
 	for _, file := range c.bootstrap {
@@ -36,15 +38,14 @@ func (c *Catalog) rebuild() {
 		b.addStats(file)
 	}
 	b.table = matcher.New(b.layers, b.holdings)
-	for _, finding := range review(b.layers, b.table) {
-		b.warn(finding)
-	}
+	b.review()
 
 	previous := c.current.Load()
 	if previous == nil {
 		previous = &edition{}
 	}
-	b.changes = c.recordChanges(previous, b.edition)
+	b.warnings = b.found.Lines()
+	c.recordChanges(previous, b.edition)
 	c.current.Store(b.edition)
 	c.logNews(previous, b.edition)
 }
@@ -54,17 +55,21 @@ type builder struct {
 	options  Options
 	holdings []matcher.Holding
 	iana     []*registry.File
+	found    problems.List
+	loopless map[*registry.Service]*registry.Service
+	loops    map[registry.BaseURL]bool // those that were reported
 }
 
-// maxWarnings keeps a file full of bad entries from flooding logs and /status.
-const maxWarnings = 200
+func (b *builder) warn(warning string) { b.found.Add(func() string { return warning }) }
 
-func (b *builder) warn(warning string) {
-	switch n := len(b.warnings); {
-	case n < maxWarnings && !slices.Contains(b.warnings, warning):
-		b.warnings = append(b.warnings, warning)
-	case n == maxWarnings:
-		b.warnings = append(b.warnings, "further warnings are left out; the check command lists every bad entry")
+// addWarnings takes only a file's first, so that it cannot crowd out the others'.
+func (b *builder) addWarnings(title string, warnings []error) {
+	var lines []string
+	for _, warning := range warnings {
+		lines = append(lines, warning.Error())
+	}
+	for _, line := range problems.First(lines, 20) {
+		b.warn(title + ": " + line)
 	}
 }
 
@@ -81,9 +86,7 @@ func (b *builder) addBootstrap(file *bootstrapFile) {
 	if file.layer == matcher.IANA {
 		b.iana = append(b.iana, document.File)
 	}
-	for _, warning := range document.Warnings {
-		b.warn(fmt.Sprintf("%s: %v", file.title(), warning))
-	}
+	b.addWarnings(file.title(), document.Warnings)
 }
 
 func (b *builder) addBuiltin() {
@@ -117,9 +120,7 @@ func (b *builder) addStats(file *statsFile) {
 		return
 	}
 	b.stats[file] = stats
-	for _, warning := range stats.Warnings {
-		b.warn(fmt.Sprintf("rir-stats %s: %v", file.name, warning))
-	}
+	b.addWarnings(file.title(), stats.Warnings)
 	for _, rir := range builtin.RIRs() {
 		for _, holding := range stats.Holdings {
 			if holding.RIR != rir.Name {
@@ -134,15 +135,20 @@ func (b *builder) addStats(file *statsFile) {
 
 // withoutLoops drops the base URLs that are our own. It returns nil if none is left.
 func (b *builder) withoutLoops(service *registry.Service) *registry.Service {
+	if known, seen := b.loopless[service]; seen {
+		return known
+	}
 	var kept []registry.BaseURL
 	for _, u := range service.URLs() {
-		if slices.ContainsFunc(b.options.PublicURLs, u.Equal) {
+		if !slices.ContainsFunc(b.options.PublicURLs, u.Equal) {
+			kept = append(kept, u)
+		} else if !b.loops[u] {
+			b.loops[u] = true
 			b.warn(fmt.Sprintf("base URL %s is skipped: it is a --public-url, so a redirect to it would loop", u))
-			continue
 		}
-		kept = append(kept, u)
 	}
-	return registry.NewService(kept...)
+	b.loopless[service] = registry.NewService(kept...)
+	return b.loopless[service]
 }
 
 func (c *Catalog) logNews(previous, next *edition) {

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/matcher"
@@ -40,8 +41,8 @@ type Catalog struct {
 }
 
 // Open loads what is on disk, and fetches local layers that have no cached copy,
-// since answers without them would be wrong. RIR statistics wait for Run or
-// Refresh. An error is a mistake of the operator's.
+// since answers without them would be wrong; but it waits for them only briefly.
+// RIR statistics wait for Run or Refresh. An error is a mistake of the operator's.
 func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slog.Logger) (*Catalog, error) {
 	c := &Catalog{options: options, log: log}
 	err := errors.Join(
@@ -59,7 +60,7 @@ func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slo
 		loading.Go(func() {
 			file.Load()
 			if file.layer != matcher.IANA && file.Status().LastSuccess.IsZero() {
-				file.Refresh(ctx)
+				file.late = !c.refreshBriefly(ctx, file)
 			}
 		})
 	}
@@ -74,26 +75,59 @@ func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slo
 	return c, nil
 }
 
-// Run keeps every file fresh until ctx ends.
-func (c *Catalog) Run(ctx context.Context) { c.each(ctx, refresher.Run) }
+// patience is how long a source may hold up a start or a command that can do without it.
+const patience = 3 * time.Second
 
-// Refresh brings every file that is due up to date, once.
-func (c *Catalog) Refresh(ctx context.Context) { c.each(ctx, refresher.Refresh) }
-
+// refresher is a file of any type.
 type refresher interface {
-	Run(context.Context)
 	Refresh(context.Context)
+	title() string
 }
 
-func (c *Catalog) each(ctx context.Context, do func(refresher, context.Context)) {
+// refreshBriefly reports whether the source answered in time.
+func (c *Catalog) refreshBriefly(ctx context.Context, file refresher) bool {
+	ctx, cancel := context.WithCancel(ctx) // to the fetcher, this is no failure of the source
+	defer cancel()
+	timer := time.AfterFunc(patience, cancel)
+	file.Refresh(ctx)
+	inTime := timer.Stop()
+	if !inTime {
+		c.log.Warn("going on without waiting longer for the source", "file", file.title(), "waited", patience.String())
+	}
+	return inTime
+}
+
+// Run keeps every file fresh until ctx ends.
+func (c *Catalog) Run(ctx context.Context) {
+	c.each(func(file *bootstrapFile) { file.Run(ctx) }, func(file *statsFile) { file.Run(ctx) })
+}
+
+// Refresh brings every file that is due up to date, once. It waits only briefly
+// for a local layer, and for a file of which there is a stale copy.
+func (c *Catalog) Refresh(ctx context.Context) {
+	refresh := func(file refresher, needed bool) {
+		if needed {
+			file.Refresh(ctx)
+		} else {
+			c.refreshBriefly(ctx, file)
+		}
+	}
+	c.each(func(file *bootstrapFile) {
+		if !file.late {
+			refresh(file, file.layer == matcher.IANA && file.Status().LastSuccess.IsZero())
+		}
+	}, func(file *statsFile) { refresh(file, file.Status().LastSuccess.IsZero()) })
+}
+
+func (c *Catalog) each(bootstrap func(*bootstrapFile), stats func(*statsFile)) {
 	var running sync.WaitGroup
 	for _, file := range c.bootstrap {
-		running.Go(func() { do(file, ctx) })
+		running.Go(func() { bootstrap(file) })
 	}
 	for _, file := range c.stats {
 		running.Go(func() {
 			file.Load()
-			do(file, ctx)
+			stats(file)
 		})
 	}
 	running.Wait()
@@ -144,4 +178,29 @@ func Locate(place string, err error) error {
 		located = append(located, fmt.Errorf("%s: %s", place, line))
 	}
 	return errors.Join(located...)
+}
+
+// Download is a file of any type.
+type Download interface {
+	Refresh(context.Context)
+	Status() fetcher.Status
+}
+
+// Insist refreshes a file, and tries up to three more times if the source asks
+// for a wait of a minute or less.
+func Insist(ctx context.Context, file Download) {
+	file.Refresh(ctx)
+	for range 3 {
+		var answer interface{ Throttled() bool }
+		status := file.Status()
+		if !errors.As(status.LastError, &answer) || !answer.Throttled() || time.Until(status.NextRefresh) > time.Minute {
+			return
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(time.Until(status.NextRefresh) + time.Millisecond):
+			file.Refresh(ctx)
+		}
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -22,30 +23,33 @@ type Change struct {
 	To     string    `json:"to,omitempty"`
 }
 
-// recordChanges returns the latest changes, up to those that next brings.
-func (c *Catalog) recordChanges(previous, next *edition) []Change {
+// recordChanges gives next the latest changes, up to those that it brings, and its alarms.
+func (c *Catalog) recordChanges(previous, next *edition) {
 	var news []Change
+	next.alarms = map[*bootstrapFile]alarm{}
 	for _, file := range c.bootstrap {
 		before, after := previous.documents[file], next.documents[file]
+		next.alarms[file] = previous.alarms[file]
 		// The first load of a file changes nothing that anyone had seen.
 		if before == after || before == nil && (file.layer == matcher.IANA || previous.table == nil) {
 			continue
 		}
-		changes := diff(before.orEmpty(), after.orEmpty())
-		counts := map[string]int{}
-		for i := range changes {
-			change := &changes[i]
+		d := diff(before.orEmpty(), after.orEmpty())
+		for _, change := range d.first {
 			change.Time, change.Layer, change.File = moment(time.Now()), file.layer.String(), file.kind.FileName()
-			counts[change.Change]++
+			news = append(news, change)
 		}
-		if len(changes) > 0 {
+		if len(d.first) > 0 {
 			c.log.Info("changed", "layer", file.layer.String(), "file", file.kind.FileName(),
-				"added", counts["added"], "removed", counts["removed"], "moved", counts["moved"])
+				"added", d.counts["added"], "removed", d.counts["removed"], "moved", d.counts["moved"])
 		}
-		news = append(news, changes...)
+		next.alarms[file] = previous.alarms[file].after(before.orEmpty(), after.orEmpty(), d)
+		if raised := next.alarms[file].text; raised != "" && raised != previous.alarms[file].text {
+			c.log.Warn("data warning", "detail", file.title()+": "+raised)
+		}
 	}
 	news = append(news, previous.changes...)
-	return slices.Clone(news[:min(len(news), maxChanges)])
+	next.changes = slices.Clone(news[:min(len(news), maxChanges)])
 }
 
 func (d *Document) orEmpty() *registry.File {
@@ -78,23 +82,40 @@ func server(service *registry.Service) registry.BaseURL {
 	return service.URL()
 }
 
-func diff(before, after *registry.File) []Change {
-	var changes []Change
+// difference is what changed between two versions of a file.
+type difference struct {
+	first    []Change // up to maxChanges
+	counts   map[string]int
+	entries  int // before
+	insecure int // entries that moved from https to http
+}
+
+func (d *difference) add(change string, resource registry.Resource, from, to registry.BaseURL) {
+	if d.counts[change]++; len(d.first) < maxChanges {
+		d.first = append(d.first, Change{Change: change, Entry: resource.String(), From: problems.Clip(from.String()), To: problems.Clip(to.String())})
+	}
+	if from.Secure() && !to.Secure() && to != (registry.BaseURL{}) {
+		d.insecure++
+	}
+}
+
+func diff(before, after *registry.File) difference {
 	old := services(before)
+	d := difference{counts: map[string]int{}, entries: len(old)}
 	for entry := range allEntries(after) {
 		was, known := old[entry.Resource]
 		switch from, to := server(was), server(entry.Service); {
 		case !known:
-			changes = append(changes, Change{Change: "added", Entry: entry.Resource.String(), To: to.String()})
+			d.add("added", entry.Resource, from, to)
 		case from != to:
-			changes = append(changes, Change{Change: "moved", Entry: entry.Resource.String(), From: from.String(), To: to.String()})
+			d.add("moved", entry.Resource, from, to)
 		}
 		delete(old, entry.Resource)
 	}
 	for entry := range allEntries(before) {
 		if _, left := old[entry.Resource]; left {
-			changes = append(changes, Change{Change: "removed", Entry: entry.Resource.String(), From: server(entry.Service).String()})
+			d.add("removed", entry.Resource, server(entry.Service), registry.BaseURL{})
 		}
 	}
-	return changes
+	return d
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"rdap-redirector/internal/builtin"
 	"rdap-redirector/internal/span"
 	"rdap-redirector/registry"
 )
@@ -37,8 +38,11 @@ func statsRegression(loaded, offered *registry.Stats) error {
 	return shrunken(float64(loaded.Records-offered.Records), float64(loaded.Records), "records")
 }
 
+// older never takes a date in the future as the measure: every correction would be older.
 func older(loaded, offered time.Time) error {
-	if offered.IsZero() || !offered.Before(loaded) {
+	// A device with no battery starts with its clock in the past. An hour allows for skew.
+	future := loaded.After(time.Now().Add(time.Hour)) && loaded.After(builtin.StarterDate)
+	if offered.IsZero() || !offered.Before(loaded) || future {
 		return nil
 	}
 	return fmt.Errorf("its publication, %s, is older than the loaded %s", offered.Format(time.RFC3339), loaded.Format(time.RFC3339))

@@ -2,7 +2,9 @@ package catalog
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"sync"
 
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
@@ -11,60 +13,59 @@ import (
 // review reports the local entries that IANA has made redundant or contradicts.
 // A narrower supplement entry with a server of its own is neither: it is what a
 // supplement is for.
-func review(layers []matcher.Layer, table *matcher.Table) []string {
-	var findings []string
-	for _, layer := range layers {
+func (b *builder) review() {
+	// A table of its own keeps the cost of a lookup apart from how deeply local entries nest.
+	iana := sync.OnceValue(func() *matcher.Table {
+		return matcher.New(slices.DeleteFunc(slices.Clone(b.layers), func(l matcher.Layer) bool { return l.Source != matcher.IANA }), nil)
+	})
+	for _, layer := range b.layers {
 		if !isLocal(layer.Source) {
 			continue
 		}
 		for entry := range allEntries(layer.File) {
-			if finding := reviewEntry(layer.Source, entry, table); finding != "" {
-				findings = append(findings, fmt.Sprintf("%s %s: entry %q %s", layer.Source, layer.File.Kind.FileName(), entry.Resource, finding))
+			if matches := iana().Matches(entry.Resource); len(matches) > 0 {
+				b.reviewEntry(layer.Source, entry, matches[0])
 			}
 		}
 		if layer.Source == matcher.Override {
-			findings = append(findings, hiddenEntries(layer.File.Kind, layers, table)...)
+			b.reportHidden(layer.File.Kind)
 		}
 	}
-	return findings
 }
 
-func reviewEntry(source matcher.Source, entry registry.Entry, table *matcher.Table) string {
-	matches := table.Matches(entry.Resource)
-	i := slices.IndexFunc(matches, func(m *matcher.Match) bool { return m.Source == matcher.IANA })
-	if i < 0 {
-		return ""
-	}
-	switch iana := matches[i]; {
-	case entry.Service != nil && iana.Service.URL().Equal(entry.Service.URL()):
-		return fmt.Sprintf("is redundant: IANA's entry %q names the same server", iana.Entry)
+func (b *builder) reviewEntry(source matcher.Source, entry registry.Entry, iana *matcher.Match) {
+	var finding string
+	switch {
+	case iana.Service.URL().Equal(server(entry.Service)):
+		finding = "is redundant: IANA's entry %[4]q names the same server"
 	case source == matcher.Override:
-		return fmt.Sprintf("conflicts with IANA's entry %q (%s), and wins", iana.Entry, iana.Service.URL())
+		finding = "conflicts with IANA's entry %[4]q (%[5]s), and wins"
 	case iana.Entry == entry.Resource.String():
-		return fmt.Sprintf("conflicts with IANA's entry (%s), and loses", iana.Service.URL())
+		finding = "conflicts with IANA's entry (%[5]s), and loses"
+	default:
+		return
 	}
-	return ""
+	b.found.Add(func() string {
+		return fmt.Sprintf("%[1]s %[2]s: entry %[3]q "+finding, source, entry.Resource.Kind().FileName(), entry.Resource, iana.Entry, iana.Service.URL())
+	})
 }
 
-// hiddenEntries reports overrides that are broader than entries of IANA's.
-func hiddenEntries(kind registry.Kind, layers []matcher.Layer, table *matcher.Table) []string {
+// reportHidden reports overrides that are broader than entries of IANA's.
+func (b *builder) reportHidden(kind registry.Kind) {
 	hidden := map[string]int{}
-	for _, layer := range layers {
+	for _, layer := range b.layers {
 		if layer.Source != matcher.IANA || layer.File.Kind != kind {
 			continue
 		}
 		for _, entry := range layer.File.Entries {
-			winner := table.Winner(entry.Resource)
+			winner := b.table.Winner(entry.Resource)
 			if winner != nil && winner.Source == matcher.Override && winner.Entry != entry.Resource.String() &&
 				!server(winner.Service).Equal(entry.Service.URL()) {
 				hidden[winner.Entry]++
 			}
 		}
 	}
-	var findings []string
-	for entry, count := range hidden {
-		findings = append(findings, fmt.Sprintf("override %s: entry %q conflicts with %d of IANA's narrower entries, and wins", kind.FileName(), entry, count))
+	for _, entry := range slices.Sorted(maps.Keys(hidden)) {
+		b.warn(fmt.Sprintf("override %s: entry %q conflicts with %d of IANA's narrower entries, and wins", kind.FileName(), entry, hidden[entry]))
 	}
-	slices.Sort(findings)
-	return findings
 }

@@ -21,10 +21,13 @@ type statsFile struct {
 	name string // unique, and safe to show
 }
 
+func (f *statsFile) title() string { return "rir-stats " + f.name }
+
 // StatsSpec describes one statistics file.
 func StatsSpec(location string) fetcher.Spec[*registry.Stats] {
 	return fetcher.Spec[*registry.Stats]{
-		Location: location, Limit: 256 << 20, Timeout: 10 * time.Minute, Parse: registry.ParseStats, HoldBack: statsRegression,
+		Location: location, Limit: 256 << 20, Timeout: 10 * time.Minute, Parse: registry.ParseStats,
+		HoldBack: func(loaded, offered *registry.Stats) error { return older(loaded.Date, offered.Date) }, Drift: statsRegression,
 	}
 }
 
@@ -72,7 +75,7 @@ func statsName(location string) (string, error) {
 		}
 		return path.Base(u.EscapedPath()), nil
 	}
-	if info, err := os.Stat(location); err != nil || info.IsDir() {
+	if info, err := os.Stat(location); err != nil && !isDangling(location) || err == nil && info.IsDir() {
 		return "", fmt.Errorf(`%q is no file; give a statistics file, a URL, or "all"`, location)
 	}
 	return strings.ToValidUTF8(filepath.Base(location), "?"), nil

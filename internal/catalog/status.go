@@ -2,11 +2,12 @@ package catalog
 
 import (
 	"cmp"
-	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 )
 
@@ -32,6 +33,8 @@ type FileStatus struct {
 	HeldSince   time.Time `json:"held_back_since,omitzero"`
 	LastError   string    `json:"last_error,omitempty"`
 	Failures    uint64    `json:"failures"`
+	CacheError  string    `json:"cache_error,omitempty"`  // why the last download could not be cached
+	SuspectMove string    `json:"suspect_move,omitempty"` // a recent mass move, or fall to http
 }
 
 // Status returns the state of every file, less those that a local layer leaves out.
@@ -47,6 +50,9 @@ func (c *Catalog) Status() Status {
 		if document := edition.documents[file]; document != nil {
 			state.Loaded, state.Publication, state.Entries = true, document.Publication, document.Size()
 		}
+		if state.SuspectMove = edition.alarms[file].current(); state.SuspectMove != "" {
+			status.Warnings = append(status.Warnings, file.title()+": "+state.SuspectMove)
+		}
 		if file.layer == matcher.IANA || !state.Absent || state.LastError != "" {
 			status.Files = append(status.Files, state)
 		}
@@ -58,18 +64,18 @@ func (c *Catalog) Status() Status {
 		}
 		status.Files = append(status.Files, state)
 	}
+	if i := slices.IndexFunc(status.Files, func(f FileStatus) bool { return f.CacheError != "" }); i >= 0 {
+		status.Warnings = append(status.Warnings, "the cache cannot be written, so a restart will need the source: "+status.Files[i].CacheError)
+	}
 	return status
 }
 
 func fileStatus(layer matcher.Source, name string, s fetcher.Status) FileStatus {
-	problems := errorLines(s.LastError)
-	if len(problems) > 3 {
-		problems = append(problems[:3], fmt.Sprintf("and %d more", len(problems)-3))
-	}
 	return FileStatus{
 		Layer: layer.String(), Name: name, Source: cmp.Or(s.URL, "local file"), Absent: s.Absent,
 		LastSuccess: moment(s.LastSuccess), NextRefresh: moment(s.NextRefresh), HeldSince: moment(s.HeldSince),
-		LastError: strings.Join(problems, "; "), Failures: s.Failures,
+		LastError: problems.Summary(strings.Join(errorLines(s.LastError), "\n")), Failures: s.Failures,
+		CacheError: strings.Join(errorLines(s.CacheError), ""),
 	}
 }
 

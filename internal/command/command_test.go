@@ -104,6 +104,11 @@ func TestFetch(t *testing.T) {
 	expect(t, 0, "for --source", "check", dir)
 
 	dns := testkit.Read(filepath.Join(source, "dns.json"))
+	iana.Set("dns.json", func(w http.ResponseWriter, _ *http.Request) {
+		iana.Set("dns.json", testkit.File(dns))
+		w.WriteHeader(http.StatusTooManyRequests)
+	})
+	expect(t, 0, "8 entries", args...)
 	iana.Set("dns.json", testkit.File(strings.Replace(dns, "2026", "2025", 1)))
 	expect(t, 1, "older than the loaded", args...)
 	iana.Set("dns.json", testkit.File(strings.Replace(dns, "2026", "2027", 1)))

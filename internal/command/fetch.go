@@ -19,7 +19,7 @@ import (
 const fetchDetails = `
 DIR can then be a --source, at an air-gapped site or in an image. Nothing is
 written unless every file is good, and none is older or much smaller than the
-one in DIR. With --offline the files come from the cache.
+one in DIR. A 429 is retried. With --offline the files come from the cache.
 `
 
 func (in *invocation) fetch(ctx context.Context) int {
@@ -46,7 +46,7 @@ func (in *invocation) fetch(ctx context.Context) int {
 		file, err := fetcher.Add(files, spec)
 		if err == nil {
 			file.Load()
-			file.Refresh(ctx)
+			catalog.Insist(ctx, file)
 		}
 		bar.clear()
 		if err != nil {

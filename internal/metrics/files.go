@@ -25,12 +25,13 @@ var (
 	successDesc  = fileDesc("last_success_timestamp_seconds", "When the source last served or confirmed the file.")
 	heldDesc     = fileDesc("held_back", "1 while the source serves an older or shrunken file.")
 	failingDesc  = fileDesc("failing", "1 if the last refresh failed.")
+	suspectDesc  = fileDesc("suspect_move", "1 for 48 hours after over a fifth of the entries moved, or any fell from https to http.")
 	failuresDesc = fileDesc("failures_total", "Refreshes that failed or were held back.")
 )
 
 func (fileCollector) Describe(descs chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
-		readyDesc, warnDesc, loadedDesc, entriesDesc, ageDesc, successDesc, heldDesc, failingDesc, failuresDesc,
+		readyDesc, warnDesc, loadedDesc, entriesDesc, ageDesc, successDesc, heldDesc, failingDesc, suspectDesc, failuresDesc,
 	} {
 		descs <- desc
 	}
@@ -50,6 +51,7 @@ func (c fileCollector) Collect(out chan<- prometheus.Metric) {
 		gauge(entriesDesc, float64(file.Entries))
 		gauge(heldDesc, oneIf(!file.HeldSince.IsZero()))
 		gauge(failingDesc, oneIf(file.LastError != ""))
+		gauge(suspectDesc, oneIf(file.SuspectMove != ""))
 		if !file.Publication.IsZero() {
 			gauge(ageDesc, time.Since(file.Publication).Seconds())
 		}

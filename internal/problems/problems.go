@@ -14,6 +14,8 @@ const (
 	maxLength = 500
 )
 
+const leftOutFormat = "%d more problems are left out"
+
 // List gathers problems. The zero List works.
 type List struct {
 	lines   []string
@@ -34,7 +36,7 @@ func (l *List) Lines() []string {
 	if l.leftOut == 0 {
 		return l.lines
 	}
-	return append(slices.Clip(l.lines), fmt.Sprintf("%d more problems are left out", l.leftOut))
+	return append(slices.Clip(l.lines), fmt.Sprintf(leftOutFormat, l.leftOut))
 }
 
 // Errors is Lines as errors.
@@ -56,16 +58,22 @@ func Clip(text string) string {
 	return strings.ToValidUTF8(fmt.Sprintf("%s…(%d bytes left out)…%s", text[:kept], len(text)-2*kept, text[len(text)-kept:]), "")
 }
 
+// First returns at most n of the lines of a List, and then how many are left out in all.
+func First(lines []string, n int) []string {
+	more := len(lines) - n
+	if more <= 0 {
+		return lines
+	}
+	var already int
+	if _, err := fmt.Sscanf(lines[len(lines)-1], leftOutFormat, &already); err == nil {
+		more += already - 1
+	}
+	return append(lines[:n:n], fmt.Sprintf(leftOutFormat, more))
+}
+
 // Summary puts the first lines of a message on one, for a log or a status.
 func Summary(message string) string {
-	lines := strings.Split(message, "\n")
-	if more := len(lines) - 3; more > 0 {
-		var leftOut int
-		if _, err := fmt.Sscanf(lines[len(lines)-1], "%d more problems", &leftOut); err == nil {
-			more += leftOut - 1
-		}
-		lines = append(lines[:3], fmt.Sprintf("and %d more", more))
-	}
+	lines := First(strings.Split(message, "\n"), 3)
 	for i := range lines {
 		lines[i] = Clip(lines[i])
 	}

@@ -1,0 +1,119 @@
+package fetcher
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// A source that has lost every file is broken; one that has lost a file among
+// others has had it removed. So the files of a Spec.Group share what they find.
+
+type group struct {
+	mu      sync.Mutex
+	members []*member
+}
+
+// member is what the others of a group know of a file. Its methods accept nil, for a file in no group.
+type member struct {
+	group *group
+	url   *url.URL
+	wake  chan struct{}
+
+	found atomic.Bool   // at the source, when last heard of
+	heard chan struct{} // closed after the first try
+	once  sync.Once
+}
+
+func (g *group) join(u *url.URL, wake chan struct{}) *member {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	m := &member{group: g, url: u, wake: wake, heard: make(chan struct{})}
+	g.members = append(g.members, m)
+	return m
+}
+
+func (m *member) others() []*member {
+	m.group.mu.Lock()
+	defer m.group.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(m.group.members), func(other *member) bool { return other == m })
+}
+
+func (m *member) tried() (first bool) {
+	if m != nil {
+		m.once.Do(func() { close(m.heard); first = true })
+	}
+	return first
+}
+
+func (m *member) report(found bool) {
+	if m == nil {
+		return
+	}
+	// The others may be failing only for want of this news.
+	if was := m.found.Swap(found); !m.tried() && found && !was {
+		for _, other := range m.others() {
+			if !other.found.Load() {
+				signal(other.wake)
+			}
+		}
+	}
+}
+
+func isMissing(code int) bool { return code == http.StatusNotFound || code == http.StatusGone }
+
+// confirmAbsence returns nil if the source has other files of the group.
+func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error {
+	if f.member == nil {
+		return nil
+	}
+	others := f.member.others()
+	if !f.good.present() { // nothing is at stake, so what the others last found will do
+		for _, other := range others {
+			if slices.ContainsFunc(others, func(m *member) bool { return m.found.Load() }) {
+				break
+			}
+			select {
+			case <-other.heard:
+			case <-ctx.Done():
+			}
+		}
+		if slices.ContainsFunc(others, func(m *member) bool { return m.found.Load() }) {
+			return nil
+		}
+	} else if slices.ContainsFunc(others, func(m *member) bool { return f.fetcher.status(ctx, m.url) == http.StatusOK }) {
+		// The source may have come back in between.
+		if isMissing(f.fetcher.status(ctx, f.url)) {
+			return nil
+		}
+		return answer
+	}
+	return fmt.Errorf("%w, and no other file is found under that URL", answer)
+}
+
+// status asks with GET, which every source knows, and reads no body. It is 0 for no answer.
+func (f *Fetcher) status(ctx context.Context, u *url.URL) int {
+	response, err := f.get(ctx, u, validators{})
+	if err != nil {
+		return 0
+	}
+	_ = response.Body.Close()
+	return response.StatusCode
+}
+
+func (f *File[T]) receiveAbsence(header header) error {
+	if f.spec.HoldBack != nil && f.good.present() {
+		if err := f.hold(errors.New("the source no longer has the file")); err != nil {
+			return err
+		}
+	}
+	header.validators, header.Since, header.Absent = validators{}, time.Time{}, true
+	f.accept(f.recache(snapshot[T]{header: header, digest: absent}))
+	return nil
+}

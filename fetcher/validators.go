@@ -1,0 +1,58 @@
+package fetcher
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+)
+
+// validators name one version of a file (RFC 9110, 8.8).
+type validators struct {
+	ETag         string `json:"etag,omitempty"`
+	LastModified string `json:"last_modified,omitempty"`
+}
+
+func validatorsOf(h http.Header) validators {
+	v := validators{h.Get("ETag"), h.Get("Last-Modified")}
+	if len(v.ETag)+len(v.LastModified) > 1<<10 { // they must fit a cache file's header
+		return validators{}
+	}
+	return v
+}
+
+// confirmedBy reports whether a 304 is about this version, and not another (RFC 9111, 4.3.4).
+func (v validators) confirmedBy(h http.Header) bool {
+	given := validatorsOf(h)
+	if given.ETag != "" && v.ETag != "" {
+		return strings.TrimPrefix(given.ETag, "W/") == strings.TrimPrefix(v.ETag, "W/")
+	}
+	return given.LastModified == "" || v.LastModified == "" || given.LastModified == v.LastModified
+}
+
+// refused is a version that need not be downloaded again to be refused again.
+type refused struct {
+	validators
+	cause error
+	until time.Time // when it gets another look, in case the source's validators are unsound
+}
+
+// isRefusal tells a fault of the file from one of its transfer.
+func isRefusal(err error) bool {
+	return errors.Is(err, ErrInvalid) || errors.Is(err, errTooLarge) || errors.Is(err, errHeld)
+}
+
+// remember takes a download and what came of it.
+func (f *File[T]) remember(response *http.Response, err error) {
+	f.refused = refused{}
+	// A body that ends with its connection may have been cut, and the file be sound.
+	unframed := response.ContentLength < 0 && response.ProtoMajor == 1 && response.TransferEncoding == nil && !response.Uncompressed
+	v := validatorsOf(response.Header)
+	if !isRefusal(err) || v == (validators{}) || unframed && errors.Is(err, ErrInvalid) {
+		return
+	}
+	f.refused = refused{v, err, time.Now().Add(24 * time.Hour)}
+	if end := f.good.HeldSince.Add(holdLimit); errors.Is(err, errHeld) && end.Before(f.refused.until) {
+		f.refused.until = end
+	}
+}
