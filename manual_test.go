@@ -74,7 +74,7 @@ func TestManualHasEverySetting(t *testing.T) {
 func TestManualHasEveryMetric(t *testing.T) {
 	m := metrics.New("test", func() catalog.Status {
 		return catalog.Status{Files: []catalog.FileStatus{{Publication: time.Now(), LastSuccess: time.Now()}}}
-	})
+	}, func() uint64 { return 0 })
 	m.Observe(redirector.Outcome{Host: "a.example"})
 	w := httptest.NewRecorder()
 	m.Handler().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))

@@ -109,6 +109,7 @@ func TestSystemdUnit(t *testing.T) {
 	t.Parallel()
 	unit := strings.Replace(testkit.Read(testkit.Path("deploy", "rdap-redirector.service")), "/usr/local/bin/rdap-redirector", testkit.Binary(), 1)
 	path := testkit.Write(t, t.TempDir(), "rdap-redirector.service", unit)
+	testkit.WantText(t, unit, "\nRestartPreventExitStatus=2\n")
 	// An unknown key is only a warning.
 	testkit.WantText(t, run(t, "systemd-analyze", "verify", path), "NOT rdap-redirector.service")
 	run(t, "systemd-analyze", "security", "--offline=true", "--threshold=20", path)
@@ -151,7 +152,7 @@ func TestKubernetesManifests(t *testing.T) {
 		}
 	}
 	running := testkit.Start(t)
-	for _, probe := range []*core.Probe{container.ReadinessProbe, container.LivenessProbe} {
+	for _, probe := range []*core.Probe{container.StartupProbe, container.ReadinessProbe, container.LivenessProbe} {
 		running.Plain.Expect(t, probe.HTTPGet.Path+" 200")
 		if ports[probe.HTTPGet.Port.StrVal] != s.Listen {
 			t.Errorf("%s is probed on another port", probe.HTTPGet.Path)

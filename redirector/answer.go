@@ -20,6 +20,7 @@ var (
 	allowedMethods = []string{"GET, HEAD, OPTIONS"}
 	noStore        = []string{"no-store"}
 	noSniff        = []string{"nosniff"}
+	varyByScheme   = []string{"X-Forwarded-Proto"}
 	zeroLength     = []string{"0"}
 
 	sourceValues = func() (values [matcher.Convention + 1][]string) {
@@ -48,6 +49,9 @@ func (r *Redirector) redirect(w http.ResponseWriter, d *decision) Outcome {
 		header["Cache-Control"] = r.cacheBrief
 	} else {
 		header["Cache-Control"] = r.cacheLong
+	}
+	if r.options.MatchScheme { // a cache behind a proxy sees one URL for both schemes
+		header["Vary"] = varyByScheme
 	}
 	for _, alternate := range d.alternates() {
 		header["Link"] = append(header["Link"], "<"+alternate+`>; rel="alternate"`)

@@ -87,11 +87,14 @@ func (d *decision) url(base registry.BaseURL) string {
 	return base.String() + d.Head + d.Value + d.Params
 }
 
+// maxAlternates keeps a file with thousands of URLs for one entry from making headers that clients refuse.
+const maxAlternates = 16
+
 // alternates returns the query's URL at the service's other https base URLs.
 func (d *decision) alternates() []string {
 	var urls []string
 	for _, u := range d.match.Service.URLs() {
-		if u != d.base && u.Secure() {
+		if u != d.base && u.Secure() && len(urls) < maxAlternates {
 			urls = append(urls, d.url(u))
 		}
 	}

@@ -29,7 +29,8 @@ import (
 
 // Options configure a Redirector. Only Table is required.
 type Options struct {
-	// Table returns the current table. It is called once for each request.
+	// Table returns the current table. It is called once for each request. Until
+	// it has one it may return nil, and queries get 503.
 	Table func() *matcher.Table
 
 	BasePath       string           // a prefix for the routes, such as "/rdap"
@@ -101,6 +102,8 @@ func New(options Options) (*Redirector, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
+	current, empty := options.Table, matcher.New(nil, nil)
+	options.Table = func() *matcher.Table { return cmp.Or(current(), empty) }
 	r := &Redirector{
 		options: options, born: time.Now(),
 		parser:    query.Parser{Extensions: extension.NewSet(declarations(options.Extensions), options.Now), ForwardParams: options.ForwardParams},

@@ -221,7 +221,16 @@ func TestMatchScheme(t *testing.T) {
 			/ip/3.0.0.1   302 `+scheme+`://ar.example/registry/ip/3.0.0.1
 			/ip/1.0.0.1   302 https://ap.example/ip/1.0.0.1
 			/domain/a.kg  302 http://kg.example/domain/a.kg`)
+		wantHeaders(t, c.Get(t, "/ip/3.0.0.1"), "Vary: X-Forwarded-Proto")
 	})
+}
+
+func TestNoTableYet(t *testing.T) {
+	expect(t, redirector.Options{Table: func() *matcher.Table { return nil }}, `
+		/domain/a.com  503 data-not-loaded
+		/readyz        503
+		/help          200
+		/explain?q=a   200`)
 }
 
 func TestAPanicCostsOneAnswer(t *testing.T) {

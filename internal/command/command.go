@@ -8,12 +8,15 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"os/signal"
 	"regexp"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/pflag"
 
+	"rdap-redirector/internal/logging"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/settings"
 	"rdap-redirector/internal/textfile"
@@ -45,6 +48,7 @@ type invocation struct {
 	loader   *settings.Loader
 	settings *settings.Settings // nil for a command that loads none
 	log      *slog.Logger
+	queue    *logging.Queue // behind Stderr, while serving
 
 	json, ready bool
 }
@@ -125,6 +129,14 @@ func Run(ctx context.Context, process Process) int {
 	level := in.settings.LogLevel
 	if cmd.name != "serve" && !in.settings.Given("log-level") {
 		level = slog.LevelWarn
+	}
+	if cmd.name == "serve" {
+		signal.Ignore(syscall.SIGPIPE) // else a log's reader would end the service by leaving
+		in.queue = logging.NewQueue(in.Stderr, func(dropped uint64) {
+			in.log.Warn("log lines were dropped, as their reader did not keep up", "lines", dropped)
+		})
+		defer in.queue.Close()
+		in.Stderr = in.queue
 	}
 	in.log = in.newLogger(level)
 	for _, variable := range in.settings.Ignored {

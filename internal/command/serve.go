@@ -49,7 +49,14 @@ func (in *invocation) serve(ctx context.Context) int {
 		}
 		background.Go(func() { certificates.Watch(ctx, in.log) })
 	}
-	s, err := in.newService(ctx)
+	// A stop signal ends the wait for a layer's URL.
+	starting, started := signal.NotifyContext(ctx, syscall.SIGTERM, os.Interrupt)
+	s, err := in.newService(starting)
+	stopped := starting.Err() != nil
+	started()
+	if stopped {
+		return exitOK
+	}
 	if err != nil {
 		return in.fail(exitUsage, err)
 	}
@@ -69,7 +76,10 @@ func (in *invocation) serve(ctx context.Context) int {
 	for {
 		select {
 		case <-hangup:
-			in.log.Info("refreshing every file", "signal", "SIGHUP")
+			in.log.Info("refreshing every data file", "signal", "SIGHUP", "offline", in.settings.Fetcher.Offline)
+			if in.settings.Config != "" {
+				in.log.Warn("the config file is not reread; restart to apply a change to it")
+			}
 			s.fetcher.RefreshAll()
 		case <-stop:
 			if s.draining.Swap(true) {

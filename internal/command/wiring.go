@@ -22,7 +22,7 @@ type service struct {
 	fetcher    *fetcher.Fetcher
 	catalog    *catalog.Catalog
 	redirector *redirector.Redirector
-	metrics    *metrics.Metrics // nil with no admin listener
+	metrics    *metrics.Metrics // nil unless an admin listener serves them
 	draining   atomic.Bool
 }
 
@@ -44,8 +44,8 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 		return nil, err
 	}
 	held.Release()
-	if in.settings.AdminListen != "" {
-		s.metrics = metrics.New(version(), s.catalog.Status)
+	if in.settings.AdminListen != "" && in.queue != nil {
+		s.metrics = metrics.New(version(), s.catalog.Status, in.queue.Dropped)
 	}
 
 	screen, publicURLs := screen.New(in.settings.Screen), in.settings.Catalog.PublicURLs

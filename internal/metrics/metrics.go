@@ -35,7 +35,7 @@ type Metrics struct {
 }
 
 // New returns the metrics of one process.
-func New(version string, status func() catalog.Status) *Metrics {
+func New(version string, status func() catalog.Status, droppedLines func() uint64) *Metrics {
 	m := &Metrics{
 		registry: prometheus.NewRegistry(),
 		answers: prometheus.NewCounterVec(prometheus.CounterOpts{
@@ -53,7 +53,10 @@ func New(version string, status func() catalog.Status) *Metrics {
 		Name: prefix + "build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version},
 	})
 	build.Set(1)
-	m.registry.MustRegister(m.answers, m.redirects, m.latency, build, fileCollector(status),
+	dropped := prometheus.NewCounterFunc(prometheus.CounterOpts{
+		Name: prefix + "log_lines_dropped_total", Help: "Log lines lost because their reader was stuck or gone.",
+	}, func() float64 { return float64(droppedLines()) })
+	m.registry.MustRegister(m.answers, m.redirects, m.latency, build, dropped, fileCollector(status),
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return m
 }

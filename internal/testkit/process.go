@@ -64,6 +64,12 @@ type Service struct {
 // Start runs the binary on the test source. Later arguments overrule that.
 func Start(t testing.TB, args ...string) *Service {
 	t.Helper()
+	return StartWith(t, func(*Service) {}, args...)
+}
+
+// StartWith is Start, with a chance to change the command first.
+func StartWith(t testing.TB, prepare func(*Service), args ...string) *Service {
+	t.Helper()
 	s := &Service{Log: &Log{}, TLSFiles: t.TempDir()}
 	chain, key := KeyPair("first")
 	s.Cmd = exec.Command(Binary(), append([]string{
@@ -72,6 +78,7 @@ func Start(t testing.TB, args ...string) *Service {
 		"--tls-cert", Write(t, s.TLSFiles, "cert.pem", chain), "--tls-key", Write(t, s.TLSFiles, "key.pem", key),
 	}, args...)...)
 	s.Stderr, s.Env = s.Log, []string{"SSL_CERT_FILE=" + Write(t, s.TLSFiles, "root.pem", RootPEM())}
+	prepare(s)
 	if err := s.Start(); err != nil {
 		t.Fatal(err)
 	}
