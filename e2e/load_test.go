@@ -56,7 +56,7 @@ func TestCertificateReplacedUnderLoad(t *testing.T) {
 func TestTwoThousandStalledConnections(t *testing.T) {
 	t.Parallel()
 	for i := range 2 {
-		t.Run([]string{"fasthttp", "https"}[i], func(t *testing.T) {
+		t.Run([]string{"http", "https"}[i], func(t *testing.T) {
 			t.Parallel()
 			s := testkit.Start(t)
 			c := s.Clients[i]
@@ -85,7 +85,7 @@ func TestAMillionClients(t *testing.T) {
 		t.Skip("it sends two million requests")
 	}
 	for i := range 2 {
-		t.Run([]string{"fasthttp", "https"}[i], func(t *testing.T) {
+		t.Run([]string{"http", "https"}[i], func(t *testing.T) {
 			s := testkit.Start(t, "--trusted-proxy", "127.0.0.1", "--rate-limit", "0.001")
 			conn := s.Clients[i].Send(t, "")
 			_ = conn.SetDeadline(time.Now().Add(5 * time.Minute))

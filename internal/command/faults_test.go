@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
@@ -67,4 +68,23 @@ func TestSIGTERMIsHeardWhileALayerHangs(t *testing.T) {
 		t.Error(err)
 	}
 	testkit.WantText(t, log.String(), "NOT listening")
+}
+
+func TestSilentConnectionsLeaveRoomUnderTheFileLimit(t *testing.T) {
+	t.Parallel()
+	iana := testkit.NewIANA(t)
+	s := testkit.StartWith(t, func(s *testkit.Service) {
+		s.Path, s.Args = "/bin/sh", append([]string{"sh", "-c", `ulimit -n 128 && exec "$@"`, "sh"}, s.Args...)
+	}, "--source", iana.URL)
+	s.Plain.Await(t, "/readyz", "200")
+	for i := range 200 {
+		testkit.Client{Base: strings.Replace(s.Clients[i%2].Base, "https", "http", 1)}.Send(t, "")
+	}
+	s.Plain.Transport.CloseIdleConnections()
+	testkit.Each(t, s.Clients, func(t *testing.T, c testkit.Client) { c.Expect(t, "/healthz 200\n/domain/a.com "+hit) })
+	s.Admin.Expect(t, "/metrics 200")
+	iana.Set("dns.json", testkit.File(strings.Replace(testkit.Read(filepath.Join(source, "dns.json")), `"br"`, `"br", "new"`, 1)))
+	_ = s.Process.Signal(syscall.SIGHUP)
+	s.Plain.Await(t, "/domain/a.new", "302 https://br.example/domain/a.new")
+	testkit.WantText(t, s.Log.String(), "NOT too many open files")
 }

@@ -24,7 +24,7 @@ const shutdownLimit = 15 * time.Second
 
 // endpoint is a server and its open listener.
 type endpoint struct {
-	server.Server
+	*server.Server
 	listener net.Listener
 }
 
@@ -120,27 +120,29 @@ func (in *invocation) logStart(s *service) {
 
 // listen opens every listener before any serves, so a port in use fails the start cleanly.
 func (in *invocation) listen(ctx context.Context, s *service, certificates *server.Certificates) ([]endpoint, error) {
-	options := server.Options{Draining: s.draining.Load, Logger: in.log}
+	admin := server.Options{Draining: s.draining.Load, Logger: in.log, Sockets: server.NewSockets(server.Capacity())}
+	public := admin
+	public.Headers = s.headers
 	var endpoints []endpoint
 	var base string
 	for _, wanted := range []struct {
 		setting, address, scheme, path string
-		build                          func() server.Server
+		build                          func() *server.Server
 	}{
-		{"admin-listen", in.settings.AdminListen, "http", "/metrics", func() server.Server {
-			return server.Standard(adminApp{s.metrics.Handler()}, nil, options)
+		{"admin-listen", in.settings.AdminListen, "http", "/metrics", func() *server.Server {
+			return server.New(adminApp{s.metrics.Handler()}, nil, admin)
 		}},
-		{"tls-listen", in.settings.TLSListen, "https", s.redirector.BasePath() + "/", func() server.Server {
-			return server.Standard(s.redirector, certificates, options)
+		{"tls-listen", in.settings.TLSListen, "https", s.redirector.BasePath() + "/", func() *server.Server {
+			return server.New(s.redirector, certificates, public)
 		}},
-		{"listen", in.settings.Listen, "http", s.redirector.BasePath() + "/", func() server.Server {
-			return server.Fast(s.redirector, options)
+		{"listen", in.settings.Listen, "http", s.redirector.BasePath() + "/", func() *server.Server {
+			return server.New(s.redirector, nil, public)
 		}},
 	} {
 		if wanted.address == "" {
 			continue
 		}
-		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", wanted.address)
+		listener, err := server.Listen(ctx, wanted.address)
 		if err != nil {
 			return endpoints, fmt.Errorf("%w; choose another address with --%s", err, wanted.setting)
 		}

@@ -23,6 +23,7 @@ type service struct {
 	catalog    *catalog.Catalog
 	redirector *redirector.Redirector
 	metrics    *metrics.Metrics // nil unless an admin listener serves them
+	headers    []string         // of requests, that the application reads
 	draining   atomic.Bool
 }
 
@@ -62,6 +63,7 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	}
 	site := web.Site{Redirector: s.redirector, Catalog: s.catalog, Identify: screen.Identify, PublicURLs: publicURLs, Version: version()}
 	site.Mount()
+	s.headers = slices.Concat(screen.Headers(), web.Headers())
 	return s, nil
 }
 

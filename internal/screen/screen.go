@@ -78,6 +78,9 @@ func (s *Screen) Identify(r *http.Request) (addr netip.Addr, secure bool) {
 	return addr, secure
 }
 
+// Headers names the request headers that a Screen reads.
+func (s *Screen) Headers() []string { return []string{"X-Forwarded-Proto", s.header} }
+
 // Notice describes the rate limit for /help, or returns "" if there is none.
 func (s *Screen) Notice() string {
 	if s.buckets == nil {

@@ -24,10 +24,24 @@ type exchange struct {
 
 var exchanges = sync.Pool{New: func() any { return &exchange{in: http.Header{}, out: http.Header{}} }}
 
-// adapt hands a request to a net/http handler. fasthttp has read any body by now.
-func adapt(ctx *fasthttp.RequestCtx, handler http.Handler) {
+// adapter hands requests to net/http handlers.
+type adapter struct {
+	wanted map[string]bool // the headers to copy; empty for all
+}
+
+func newAdapter(headers []string) adapter {
+	a := adapter{wanted: map[string]bool{}}
+	for _, name := range headers {
+		a.wanted[http.CanonicalHeaderKey(name)] = true
+	}
+	return a
+}
+
+// serve finds that fasthttp has read any body.
+func (a adapter) serve(ctx *fasthttp.RequestCtx, handler http.Handler) {
 	x, _ := exchanges.Get().(*exchange)
 	x.read(ctx)
+	a.copyHeaders(&ctx.Request.Header, x.in)
 	x.response, x.started = &ctx.Response, false
 	handler.ServeHTTP(x, &x.request)
 	x.WriteHeader(http.StatusOK)
@@ -49,15 +63,18 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 	if head.ContentLength() == -1 {
 		request.ContentLength = -1
 	}
-	if c, ok := ctx.Conn().(*conn); ok {
-		request.RemoteAddr = c.remote
-	}
+	c := connOf(ctx)
+	request.RemoteAddr, request.TLS = c.remote, c.state
+	x.url = parseTarget(request.RequestURI)
+}
+
+func (a adapter) copyHeaders(head *fasthttp.RequestHeader, to http.Header) {
+	all := len(a.wanted) == 0 || len(head.RawHeaders()) > maxHeaders/2 // the limiter must measure a large head
 	for name, value := range head.All() {
-		if string(name) != "Host" {
-			x.in[string(name)] = append(x.in[string(name)], string(value))
+		if a.wanted[string(name)] || all && string(name) != "Host" {
+			to[string(name)] = append(to[string(name)], string(value))
 		}
 	}
-	x.url = parseTarget(request.RequestURI)
 }
 
 func parseTarget(target string) url.URL {

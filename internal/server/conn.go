@@ -2,58 +2,40 @@ package server
 
 import (
 	"bufio"
+	"crypto/tls"
 	"errors"
 	"io"
-	"log/slog"
 	"net"
 	"sync/atomic"
 	"time"
 )
 
-// patientListener waits out a failed accept, as net/http does. fasthttp would
-// stop serving for good the first time that file descriptors ran out.
-type patientListener struct {
-	net.Listener
-	rounds *rounds
-	log    *slog.Logger
-}
-
-func (l patientListener) Accept() (net.Conn, error) {
-	for {
-		accepted, err := l.Listener.Accept()
-		if err == nil {
-			c := &conn{Conn: accepted, remote: accepted.RemoteAddr().String(), rounds: l.rounds}
-			c.ahead = bufio.NewReaderSize(readerFunc(c.receive), readAhead)
-			return c, nil
-		}
-		if errors.Is(err, net.ErrClosed) {
-			return nil, err
-		}
-		l.log.Warn("cannot accept connections; trying again", "cause", err)
-		time.Sleep(250 * time.Millisecond)
-	}
-}
-
-// conn is a connection with what its requests share.
+// conn is a connection as fasthttp uses it: from one goroutine, but for Close.
 type conn struct {
-	net.Conn
+	net.Conn // the socket, or TLS over it
+	socket   *socket
+	options  *Options
 	remote   string
-	refusing atomic.Bool // the client may still be sending what was refused
+	state    *tls.ConnectionState // nil for plain HTTP
+	unread   atomic.Bool          // the client may still be sending what will not be read
 
-	read, write deadline
-	rounds      *rounds
-	answered    bool // since the last receive
+	lines       lineEnds
 	ahead       *bufio.Reader
+	read, write deadline
+	answering   bool // a write has followed the last read
 }
 
 const readAhead = 1024
 
-type readerFunc func([]byte) (int, error)
+func newConn(transport net.Conn, socket *socket, options *Options) *conn {
+	c := &conn{Conn: transport, socket: socket, options: options, remote: socket.RemoteAddr().String()}
+	c.lines.from = transport
+	c.ahead = bufio.NewReaderSize(&c.lines, readAhead)
+	return c
+}
 
-func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
-
-// deadline spares the runtime's timers. fasthttp moves a deadline three times for
-// each request, though one is rarely waited on and the others move by microseconds.
+// deadline spares the runtime's timers. Deadlines move three times for each
+// request, though one is rarely waited on and the others move by microseconds.
 type deadline struct{ wanted, set time.Time }
 
 // deadlineSlack is how much earlier than asked a busy connection may time out.
@@ -67,39 +49,30 @@ func (d *deadline) due() bool {
 	return true
 }
 
-// The deadlines take effect at the next Read or Write. That is enough, for fasthttp
-// makes all four calls from the connection's one goroutine.
-
+// SetReadDeadline takes effect at the next Read that has to wait.
 func (c *conn) SetReadDeadline(t time.Time) error {
 	c.read.wanted = t
-	return nil
-}
-
-func (c *conn) SetWriteDeadline(t time.Time) error {
-	c.write.wanted = t
 	return nil
 }
 
 // Read reads ahead. fasthttp waits for a request by asking for one byte, so that an
 // idle connection holds none of its large buffers; without this that would cost a
 // second system call for every request.
-func (c *conn) Read(p []byte) (int, error) { return c.ahead.Read(p) }
-
-func (c *conn) receive(p []byte) (int, error) {
-	if c.answered {
-		c.answered = false
-		c.rounds.wait()
-	}
-	if c.read.due() {
+func (c *conn) Read(p []byte) (int, error) {
+	c.answering = false
+	if c.ahead.Buffered() == 0 && c.read.due() {
 		_ = c.Conn.SetReadDeadline(c.read.set) // if the connection is closed, Read says so
 	}
-	return c.Conn.Read(p)
+	return c.ahead.Read(p)
 }
 
+// Write gives each answer its own deadline. fasthttp would set none for an error or a 100 Continue.
 func (c *conn) Write(p []byte) (int, error) {
-	c.answered = true
-	if c.write.due() {
-		_ = c.Conn.SetWriteDeadline(c.write.set)
+	if !c.answering {
+		c.answering, c.write.wanted = true, time.Now().Add(c.options.WriteTimeout)
+		if c.write.due() {
+			_ = c.Conn.SetWriteDeadline(c.write.set)
+		}
 	}
 	return c.Conn.Write(p)
 }
@@ -107,10 +80,36 @@ func (c *conn) Write(p []byte) (int, error) {
 // Close lets a refused client read its answer first. Closing with input unread
 // sends a reset, which can overtake that answer (RFC 9112, 9.6).
 func (c *conn) Close() error {
-	if tcp, ok := c.Conn.(*net.TCPConn); ok && c.refusing.Swap(false) {
-		_ = tcp.CloseWrite()
-		_ = tcp.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
-		_, _ = io.Copy(io.Discard, tcp)
+	if c.unread.Swap(false) {
+		for _, layer := range []net.Conn{c.Conn, c.socket.Conn} {
+			if half, ok := layer.(interface{ CloseWrite() error }); ok {
+				_ = half.CloseWrite()
+			}
+		}
+		_ = c.socket.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
+		_, _ = io.Copy(io.Discard, c.socket)
 	}
 	return c.Conn.Close()
 }
+
+// secureConn has the two methods by which fasthttp knows TLS.
+type secureConn struct {
+	*conn
+	tls *tls.Conn
+}
+
+func (c secureConn) Handshake() error {
+	_ = c.tls.SetDeadline(time.Now().Add(c.options.ReadTimeout))
+	err := c.tls.Handshake()
+	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
+		_, _ = io.WriteString(plain.Conn, "HTTP/1.0 400 Bad Request\r\n\r\nThis port speaks HTTPS.\n")
+		c.unread.Store(true)
+	}
+	if err != nil {
+		c.options.Logger.Debug("TLS handshake failed", "client", c.remote, "cause", err)
+	}
+	c.state = new(c.tls.ConnectionState())
+	return err
+}
+
+func (c secureConn) ConnectionState() tls.ConnectionState { return *c.state }

@@ -23,7 +23,7 @@ func newApp(observe func(*http.Request, redirector.Outcome)) server.App {
 	return testkit.Must(redirector.New(redirector.Options{Table: func() *matcher.Table { return table }, Observe: observe}))
 }
 
-// overHTTP1 runs a test of hand-written requests over fasthttp and over net/http.
+// overHTTP1 runs a test of hand-written requests with and without TLS.
 func overHTTP1(t *testing.T, options server.Options, test func(*testing.T, testkit.Client)) {
 	t.Helper()
 	testkit.Each(t, testkit.Serve(t, newApp(nil), options)[:2], test)
@@ -85,7 +85,7 @@ func TestNoAnswerGoesToTheWrongRequest(t *testing.T) {
 
 func TestRequestsSplitAtAnyByte(t *testing.T) {
 	overHTTP1(t, server.Options{}, func(t *testing.T, c testkit.Client) {
-		// The plain listener reads up to 1 KiB ahead, so the first request ends on each side of that.
+		// A connection reads up to 1 KiB ahead, so the first request ends on each side of that.
 		for padding := 980; padding < 1000; padding++ {
 			text := request("GET /autnum/1", "X: "+strings.Repeat("a", padding)) + request("GET /autnum/2", "Connection: close")
 			for _, split := range []int{1, 2, padding + 20, 1023, 1024, 1025} {
@@ -128,10 +128,9 @@ func TestLimitsAreExact(t *testing.T) {
 			}
 		}
 		c.Expect(t, "/help 200", "X: "+strings.Repeat("a", 31<<10))
-	})
-	// An HTTP/2 client learns the limit, and will not send more.
-	testkit.Each(t, clients[:2], func(t *testing.T, c testkit.Client) {
-		c.Expect(t, "/help 431 too-long", "X: "+strings.Repeat("a", 32<<10))
+		for _, size := range []int{32 << 10, 34_000, 100_000} {
+			c.Expect(t, "/help 431 too-long", "X: "+strings.Repeat("a", size))
+		}
 	})
 }
 
@@ -149,8 +148,7 @@ func TestStalledConnectionsAreClosed(t *testing.T) {
 			conns = append(conns, c.Send(t, stall[0]))
 		}
 		for i, conn := range conns {
-			// net/http says 400 to half a request line before it closes.
-			if got := strings.TrimPrefix(transcript(conn), "400"); got != stalls[i][1] {
+			if got := transcript(conn); got != stalls[i][1] {
 				t.Errorf("%q: got %q, want %q", stalls[i][0], got, stalls[i][1])
 			}
 		}
@@ -191,24 +189,96 @@ func TestHandlersMayKeepStrings(t *testing.T) {
 }
 
 func TestShutdownFinishesRequestsInFlight(t *testing.T) {
-	for name, build := range map[string]func(server.App) server.Server{
-		"fasthttp": func(app server.App) server.Server { return server.Fast(app, server.Options{}) },
-		"net/http": func(app server.App) server.Server { return server.Standard(app, nil, server.Options{}) },
-	} {
-		t.Run(name, func(t *testing.T) {
-			var entered atomic.Bool
-			release, listener := make(chan struct{}), testkit.Listen()
-			s := build(newApp(func(*http.Request, redirector.Outcome) { entered.Store(true); <-release }))
-			served, stopped := make(chan error), make(chan error)
-			go func() { served <- s.Serve(listener) }()
-			conn := testkit.Client{Base: "http://" + listener.Addr().String()}.Send(t, request("GET /autnum/1"))
-			testkit.Eventually(t, "the request to arrive", entered.Load)
-			go func() { stopped <- s.Shutdown(t.Context()) }()
-			err := <-served
-			close(release)
-			if got := transcript(conn); got != "1" || errors.Join(err, <-stopped) != nil {
-				t.Errorf("got %q, %v", got, err)
-			}
-		})
+	chain, key := testkit.KeyPair("test")
+	certificates := testkit.Must(server.LoadCertificates(testkit.Write(t, t.TempDir(), "c", chain), testkit.Write(t, t.TempDir(), "k", key)))
+	for i, certificates := range []*server.Certificates{nil, certificates, certificates} {
+		var entered atomic.Bool
+		release, listener := make(chan struct{}), testkit.Listen()
+		s := server.New(newApp(func(*http.Request, redirector.Outcome) { entered.Store(true); <-release }), certificates, server.Options{})
+		c := testkit.Clients("http://"+listener.Addr().String(), "https://"+listener.Addr().String())[i]
+		served, stopped, answered := make(chan error), make(chan error), make(chan error)
+		go func() { served <- s.Serve(listener) }()
+		go func() {
+			_, err := c.Try(http.MethodGet, "/autnum/1", "")
+			answered <- err
+		}()
+		testkit.Eventually(t, "the request to arrive", entered.Load)
+		go func() { stopped <- s.Shutdown(t.Context()) }()
+		err := <-served
+		close(release)
+		if err := errors.Join(err, <-answered, <-stopped); err != nil {
+			t.Errorf("%s: %v", c.Name, err)
+		}
 	}
+}
+
+func TestBareLineFeeds(t *testing.T) {
+	const bare = "GET /autnum/1 HTTP/1.1\nHost: a\n\n"
+	hidden := request("GET /autnum/666")
+	overHTTP1(t, server.Options{}, func(t *testing.T, c testkit.Client) {
+		for _, text := range []string{
+			bare, bare + hidden, strings.Replace(bare, "\n", "\r\n", 2),
+			request("GET /autnum/1", fmt.Sprint("Content-Length: ", 2*len(hidden))) + strings.Repeat("\n", len(hidden)) + hidden,
+		} {
+			if got := transcript(c.Send(t, text)); got != "1" {
+				t.Errorf("%q: got %q", text, got)
+			}
+		}
+	})
+}
+
+func TestRefusalsFollowALongIdleTime(t *testing.T) {
+	overHTTP1(t, server.Options{WriteTimeout: 400 * time.Millisecond}, func(t *testing.T, c testkit.Client) {
+		conns := map[string]testkit.Conn{}
+		texts := map[string]string{
+			"400": "hello\r\n\r\n", "413": request("GET /", "Content-Length: 9999"), "431": request("GET /", "X: "+strings.Repeat("a", 40<<10)),
+			"100 2": request("GET /autnum/2", "Content-Length: 1", "Expect: 100-continue", "Connection: close") + "x",
+		}
+		for want := range texts {
+			conns[want] = c.Send(t, request("GET /autnum/1"))
+			testkit.Must(conns[want].Next())
+		}
+		time.Sleep(500 * time.Millisecond) // the kernel's clock, which no bubble replaces
+		for want, conn := range conns {
+			_, _ = io.WriteString(conn, texts[want])
+			if got := transcript(conn); got != want {
+				t.Errorf("got %q, want %q", got, want)
+			}
+		}
+	})
+}
+
+func TestTheLongestIdleMakesRoom(t *testing.T) {
+	overHTTP1(t, server.Options{Sockets: server.NewSockets(8)}, func(t *testing.T, c testkit.Client) {
+		ask := func(conn testkit.Conn) error {
+			_, _ = io.WriteString(conn, request("GET /autnum/1"))
+			_, err := conn.Next()
+			return err
+		}
+		regular, oldest := c.Send(t, ""), c.Send(t, "")
+		for range 20 {
+			if err := errors.Join(ask(regular), ask(c.Send(t, ""))); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if ask(oldest) == nil {
+			t.Error("the longest idle is still open")
+		}
+	})
+}
+
+func TestOnlyWantedHeadersAreCopied(t *testing.T) {
+	var seen atomic.Value
+	app := newApp(func(r *http.Request, _ redirector.Outcome) { seen.Store(fmt.Sprint(r.Header)) })
+	testkit.Each(t, testkit.Serve(t, app, server.Options{Headers: []string{"x-wanted"}})[:2], func(t *testing.T, c testkit.Client) {
+		if c.Get(t, "/help", "X-Wanted: a", "X-Other: b", "X-Wanted: c"); seen.Load() != "map[X-Wanted:[a c]]" {
+			t.Errorf("got %s", seen.Load())
+		}
+		c.Expect(t, "/help 431 too-long", "X-Other: "+strings.Repeat("a", 33<<10))
+	})
+}
+
+func TestPlainHTTPOnTheTLSPortIsTold(t *testing.T) {
+	c := testkit.Client{Base: strings.Replace(testkit.Serve(t, newApp(nil), server.Options{})[1].Base, "https", "http", 1)}
+	testkit.WantText(t, testkit.Must(c.Send(t, request("GET /help")).Next()).Text, "speaks HTTPS")
 }

@@ -43,7 +43,7 @@ func TLSConfig() *tls.Config {
 // Clients returns a client for the plain listener, and two for the TLS one.
 func Clients(plain, secure string) []Client {
 	return []Client{
-		{"fasthttp", plain, &http.Transport{MaxIdleConnsPerHost: 16}},
+		{"http", plain, &http.Transport{MaxIdleConnsPerHost: 16}},
 		{"https", secure, &http.Transport{MaxIdleConnsPerHost: 16, TLSClientConfig: TLSConfig()}},
 		{"http2", secure, &http.Transport{TLSClientConfig: TLSConfig(), ForceAttemptHTTP2: true}},
 	}
@@ -69,7 +69,7 @@ func Serve(t testing.TB, app server.App, options server.Options) []Client {
 	chain, key := KeyPair("test")
 	dir := t.TempDir()
 	certificates := Must(server.LoadCertificates(Write(t, dir, "cert.pem", chain), Write(t, dir, "key.pem", key)))
-	start := func(s server.Server) string {
+	start := func(s *server.Server) string {
 		listener := Listen()
 		go func() { _ = s.Serve(listener) }()
 		t.Cleanup(func() {
@@ -80,7 +80,7 @@ func Serve(t testing.TB, app server.App, options server.Options) []Client {
 		})
 		return listener.Addr().String()
 	}
-	return Clients("http://"+start(server.Fast(app, options)), "https://"+start(server.Standard(app, certificates, options)))
+	return Clients("http://"+start(server.New(app, nil, options)), "https://"+start(server.New(app, certificates, options)))
 }
 
 // Secure reports whether the client speaks TLS.

@@ -28,6 +28,11 @@ type Site struct {
 	lastMap atomic.Pointer[renderedMap]
 }
 
+// Headers names the request headers that the pages read.
+func Headers() []string {
+	return []string{"If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range", "Range"}
+}
+
 // Mount adds the pages to the redirector.
 func (s *Site) Mount() {
 	s.Redirector.Handle("/", http.HandlerFunc(s.servePage))

@@ -54,7 +54,6 @@ func (b *bench) throughput() {
 		{name: "ten times the entries", start: product(b.binary, "--source", tenfold), script: b.script("tenfold", mixedQueries(tenfold))},
 		{name: "every file new each second", start: product(b.binary, "--source", changing.URL, "--max-refresh", "1s"), script: mix},
 		{name: "only misses", start: product(b.binary), script: misses, misses: true},
-		{name: "the mix on net/http", start: product(b.buildOnNetHTTP()), script: mix},
 	} {
 		if i < 2 || strings.Contains(c.name, b.only) {
 			contenders = append(contenders, c)
@@ -140,15 +139,4 @@ http {
 	p := start(address, "taskset", "-c", serverCore, "/usr/sbin/nginx", "-e", "stderr", "-p", filepath.Dir(config), "-c", config)
 	p.await(20*time.Millisecond, func() bool { return p.redirects("/") })
 	return p
-}
-
-// buildOnNetHTTP builds the product with its plain listener on net/http, to show what fasthttp is worth.
-func (b *bench) buildOnNetHTTP() string {
-	path := testkit.Must(filepath.Abs(filepath.Join("internal", "command", "serve.go")))
-	before, after, found := strings.Cut(testkit.Read(path), "server.Fast(s.redirector, options)")
-	if !found {
-		panic(path + " no longer starts fasthttp as expected")
-	}
-	patched := b.write("serve.go", before+"server.Standard(s.redirector, nil, options)"+after)
-	return b.build("on-net-http", "-overlay", b.write("overlay.json", fmt.Sprintf(`{"Replace": {%q: %q}}`, path, patched)))
 }

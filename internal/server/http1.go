@@ -1,0 +1,63 @@
+package server
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/valyala/fasthttp"
+)
+
+func newHTTP1(app App, options Options) *fasthttp.Server {
+	handler, adapter := http.Handler(limiter{app, options.Draining}), newAdapter(options.Headers)
+	reject := func(ctx *fasthttp.RequestCtx, status int) {
+		adapter.serve(ctx, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { app.Reject(w, r, status) }))
+		ctx.Response.SkipBody = ctx.IsHead()
+		ctx.SetConnectionClose()
+		connOf(ctx).unread.Store(true)
+	}
+	return &fasthttp.Server{
+		Handler: func(ctx *fasthttp.RequestCtx) {
+			c := connOf(ctx)
+			c.socket.markBusy()
+			adapter.serve(ctx, handler)
+			c.socket.markIdle()
+			if c.lines.repaired {
+				ctx.SetConnectionClose()
+				c.unread.Store(true)
+			}
+		},
+		ErrorHandler: func(ctx *fasthttp.RequestCtx, err error) {
+			_, longHead := errors.AsType[*fasthttp.ErrSmallBuffer](err)
+			switch {
+			case longHead:
+				reject(ctx, http.StatusRequestHeaderFieldsTooLarge)
+			case errors.Is(err, fasthttp.ErrBodyTooLarge):
+				reject(ctx, http.StatusRequestEntityTooLarge)
+			case isTimeout(err):
+				_ = ctx.Conn().Close() // a stalled client gets no answer
+			default:
+				reject(ctx, http.StatusBadRequest)
+			}
+		},
+		ExpectHandler: func(ctx *fasthttp.RequestCtx) int {
+			if ctx.Request.Header.ContentLength() <= maxBody {
+				return http.StatusContinue
+			}
+			reject(ctx, http.StatusRequestEntityTooLarge)
+			return http.StatusRequestEntityTooLarge
+		},
+		ReadTimeout: options.ReadTimeout, IdleTimeout: options.IdleTimeout, // conn keeps the write timeout
+		ReadBufferSize: maxHeaders + maxTarget, MaxRequestBodySize: maxBody,
+
+		CloseOnShutdown: true, ReduceMemoryUsage: true, LazyRequestTime: true, DisablePreParseMultipartForm: true,
+		NoDefaultServerHeader: true, NoDefaultContentType: true,
+		Logger: options.errorLog(), SecureErrorLogMessage: true,
+	}
+}
+
+func connOf(ctx *fasthttp.RequestCtx) *conn {
+	if secure, ok := ctx.Conn().(secureConn); ok {
+		return secure.conn
+	}
+	return ctx.Conn().(*conn)
+}

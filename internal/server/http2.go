@@ -1,0 +1,73 @@
+package server
+
+import (
+	"context"
+	"crypto/tls"
+	"net"
+	"net/http"
+	"sync"
+)
+
+// http2Server is net/http, listening for the connections that fasthttp hands over.
+type http2Server struct {
+	server  *http.Server
+	handed  chan net.Conn
+	stopped chan struct{}
+	stop    sync.Once
+}
+
+func newHTTP2(app App, options Options) *http2Server {
+	h := &http2Server{handed: make(chan net.Conn), stopped: make(chan struct{})}
+	h.server = &http.Server{
+		Handler: limiter{app, options.Draining}, ConnState: h.follow, ErrorLog: options.errorLog(),
+		ReadTimeout: options.ReadTimeout, WriteTimeout: options.WriteTimeout, IdleTimeout: options.IdleTimeout,
+		// Past this it drops the connection, so leave room for our own 431.
+		MaxHeaderBytes:               4 * maxHeaders,
+		DisableGeneralOptionsHandler: true,
+	}
+	return h
+}
+
+func (h *http2Server) serve()                       { _ = h.server.Serve(h) } // until shutdown
+func (h *http2Server) shutdown(ctx context.Context) { _ = h.server.Shutdown(ctx) }
+
+// take returns when net/http is done with a connection, for fasthttp then closes it.
+func (h *http2Server) take(c net.Conn) error {
+	secure := c.(secureConn)
+	secure.socket.handedBack = make(chan struct{})
+	select {
+	case h.handed <- secure.tls:
+		<-secure.socket.handedBack
+	case <-h.stopped:
+	}
+	return nil
+}
+
+func (h *http2Server) follow(c net.Conn, state http.ConnState) {
+	switch socket := c.(*tls.Conn).NetConn().(*socket); state {
+	case http.StateActive:
+		socket.markBusy()
+	case http.StateIdle:
+		socket.markIdle()
+	case http.StateClosed:
+		close(socket.handedBack)
+	}
+}
+
+// These three make it a net.Listener.
+
+func (h *http2Server) Accept() (net.Conn, error) {
+	select {
+	case c := <-h.handed:
+		return c, nil
+	case <-h.stopped:
+		return nil, net.ErrClosed
+	}
+}
+
+func (h *http2Server) Close() error {
+	h.stop.Do(func() { close(h.stopped) })
+	return nil
+}
+
+func (*http2Server) Addr() net.Addr { return &net.TCPAddr{} }
