@@ -2,9 +2,10 @@
 
 // Command bench measures the built binary. Run it from the project's root:
 //
-//	go run ./tools/bench [-source DIR] [-stats GLOB] [throughput] [startup] [stats]
+//	go run ./tools/bench [-source DIR] [-stats GLOB] [-against BINARY] [cpu] [throughput] [startup] [stats] [files]
 //
-// It needs Linux, two cores, and Debian's nginx and wrk. All traffic is on loopback.
+// It needs Linux, two cores, and Debian's nginx, wrk and h2load.
+// All traffic is on loopback.
 package main
 
 import (
@@ -26,6 +27,7 @@ type bench struct {
 	source   string
 	stats    []string
 	only     string
+	against  string
 	rounds   int
 	duration time.Duration
 	scratch  string
@@ -40,8 +42,9 @@ func main() {
 	var b bench
 	flag.StringVar(&b.source, "source", source, "directory of IANA's files, as the fetch command writes it")
 	flag.StringVar(&stats, "stats", stats, "pattern of RIR statistics files")
-	flag.StringVar(&b.only, "only", "", "of the throughput cases, run nginx, the mix, and those whose name holds this")
-	flag.IntVar(&b.rounds, "rounds", 41, "interleaved rounds of throughput; medians are shown")
+	flag.StringVar(&b.only, "only", "", "of the throughput cases, run nginx, the mix, and those whose name holds this; of the cpu loads, only those")
+	flag.StringVar(&b.against, "against", "", "another build, which the cpu part measures too")
+	flag.IntVar(&b.rounds, "rounds", 21, "interleaved rounds of cpu and throughput; medians are shown")
 	flag.DurationVar(&b.duration, "duration", time.Second, "of each wrk run, in whole seconds")
 	flag.Parse()
 
@@ -54,17 +57,18 @@ func main() {
 	b.stats = testkit.Must(filepath.Glob(stats))
 	b.scratch = testkit.Must(os.MkdirTemp("", "rdap-bench"))
 	defer os.RemoveAll(b.scratch)
-	b.binary = b.build("rdap-redirector")
+	b.binary = filepath.Join(b.scratch, "rdap-redirector")
+	output("go", "build", "-o", b.binary, ".")
 
-	parts := map[string]func(){"throughput": b.throughput, "startup": b.startup, "stats": b.statsLoad}
+	parts := map[string]func(){"cpu": b.cpu, "files": b.files, "throughput": b.throughput, "startup": b.startup, "stats": b.statsLoad}
 	chosen := flag.Args()
 	if len(chosen) == 0 {
-		chosen = []string{"throughput", "startup", "stats"}
+		chosen = []string{"cpu", "throughput", "startup", "stats", "files"}
 	}
 	fmt.Printf("source: %s\n", b.source)
 	for _, name := range chosen {
 		if parts[name] == nil {
-			panic("the parts are throughput, startup and stats, not " + name)
+			panic("the parts are cpu, throughput, startup, stats and files, not " + name)
 		}
 		fmt.Println()
 		parts[name]()
@@ -83,12 +87,6 @@ func output(name string, args ...string) string {
 		panic(fmt.Sprintf("%s %s: %v\n%s", name, strings.Join(args, " "), err, out))
 	}
 	return string(out)
-}
-
-func (b *bench) build(name string, flags ...string) string {
-	path := filepath.Join(b.scratch, name)
-	output("go", slices.Concat([]string{"build", "-o", path}, flags, []string{"."})...)
-	return path
 }
 
 func (b *bench) write(name, content string) string {

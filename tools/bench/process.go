@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"syscall"
 	"time"
@@ -20,9 +21,10 @@ import (
 // process is a server under test.
 type process struct {
 	*exec.Cmd
-	url   string
-	admin string // the address of its metrics, if it has any
-	log   testkit.Log
+	url       string
+	secureURL string // if it listens with TLS
+	admin     string // the address of its metrics, if it has any
+	log       testkit.Log
 }
 
 func start(address string, command ...string) *process {
@@ -52,6 +54,16 @@ func (p *process) stop() {
 }
 
 func (p *process) peakMB() float64 { return testkit.Must(testkit.PeakMB(p.Process.Pid)) }
+
+// cpuSeconds is the time that all its threads have run, in the kernel too.
+func (p *process) cpuSeconds() (total float64) {
+	for _, path := range testkit.Must(filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", p.Process.Pid))) {
+		var nanoseconds float64
+		testkit.Must(fmt.Sscan(testkit.Read(path), &nanoseconds))
+		total += nanoseconds / 1e9
+	}
+	return total
+}
 
 // scrape fetches the metrics, as Prometheus would.
 func (p *process) scrape() {

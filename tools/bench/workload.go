@@ -45,6 +45,15 @@ func mixedQueries(source string) []string {
 	return paths
 }
 
+// hostQueries is the mix with a host name in place of each domain, all of them different.
+func hostQueries(source string) []string {
+	paths := mixedQueries(source)
+	for i := range paths {
+		paths[i] = strings.Replace(paths[i], "/domain/", "/domain/www.", 1)
+	}
+	return paths
+}
+
 func within(prefix netip.Prefix, rng *rand.Rand) netip.Addr {
 	octets := prefix.Addr().AsSlice()
 	for bit := prefix.Bits(); bit < 8*len(octets); bit++ {
