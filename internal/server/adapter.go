@@ -63,7 +63,7 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 	if head.ContentLength() == -1 {
 		request.ContentLength = -1
 	}
-	c := connOf(ctx)
+	c := connOf(ctx.Conn())
 	request.RemoteAddr, request.TLS = c.remote, c.state
 	x.url = parseTarget(request.RequestURI)
 }

@@ -6,72 +6,100 @@ import (
 	"errors"
 	"io"
 	"net"
+	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/valyala/fasthttp"
 )
 
 // conn is a connection as fasthttp uses it: from one goroutine, but for Close.
 type conn struct {
-	net.Conn // the socket, or TLS over it
+	net.Conn // the socket's TCP connection, or TLS over the socket
 	socket   *socket
 	options  *Options
 	remote   string
 	state    *tls.ConnectionState // nil for plain HTTP
 	unread   atomic.Bool          // the client may still be sending what will not be read
 
-	lines       lineEnds
-	ahead       *bufio.Reader
-	read, write deadline
-	answering   bool // a write has followed the last read
+	lines lineEnds
+	ahead *bufio.Reader
+
+	// conn keeps the timeouts, because fasthttp reads the clock three times for each
+	// request, and sets no write deadline for an error or a 100 Continue.
+	phase       phase
+	answered    time.Time // when the last answer was made
+	read, write time.Time // the deadlines in force
 }
 
-const readAhead = 1024
+type phase uint8
+
+const (
+	begun     phase = iota // the connection or a request has begun, and nothing has had to be waited for
+	receiving              // the rest of a request is waited for
+	answering
+	idle
+)
+
+// readers are pooled, as many connections carry one request.
+var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 1024) }}
 
 func newConn(transport net.Conn, socket *socket, options *Options) *conn {
-	c := &conn{Conn: transport, socket: socket, options: options, remote: socket.RemoteAddr().String()}
+	c := &conn{Conn: transport, socket: socket, options: options, ahead: readers.Get().(*bufio.Reader)}
+	if tcp, ok := socket.RemoteAddr().(*net.TCPAddr); ok {
+		c.remote = tcp.AddrPort().String()
+	}
 	c.lines.from = transport
-	c.ahead = bufio.NewReaderSize(&c.lines, readAhead)
+	c.ahead.Reset(&c.lines)
 	return c
 }
 
-// deadline spares the runtime's timers. Deadlines move three times for each
-// request, though one is rarely waited on and the others move by microseconds.
-type deadline struct{ wanted, set time.Time }
-
-// deadlineSlack is how much earlier than asked a busy connection may time out.
-const deadlineSlack = 250 * time.Millisecond
-
-func (d *deadline) due() bool {
-	if behind := d.wanted.Sub(d.set); 0 <= behind && behind < deadlineSlack {
-		return false
+// follow is told by fasthttp of each request's first byte, of each answer's end, and of the connection's.
+func (c *conn) follow(state fasthttp.ConnState) {
+	switch state {
+	case fasthttp.StateActive:
+		c.phase = begun
+	case fasthttp.StateIdle:
+		c.phase = idle
+	case fasthttp.StateClosed:
+		c.ahead.Reset(nil)
+		readers.Put(c.ahead)
 	}
-	d.set = d.wanted
-	return true
 }
 
-// SetReadDeadline takes effect at the next Read that has to wait.
-func (c *conn) SetReadDeadline(t time.Time) error {
-	c.read.wanted = t
-	return nil
+// moved updates a deadline, unless it is within a quarter second of the wanted one.
+// That spares the runtime's timers on a busy connection.
+func moved(deadline *time.Time, wanted time.Time) bool {
+	if behind := wanted.Sub(*deadline); 0 <= behind && behind < 250*time.Millisecond {
+		return false
+	}
+	*deadline = wanted
+	return true
 }
 
 // Read reads ahead. fasthttp waits for a request by asking for one byte, so that an
 // idle connection holds none of its large buffers; without this that would cost a
 // second system call for every request.
 func (c *conn) Read(p []byte) (int, error) {
-	c.answering = false
-	if c.ahead.Buffered() == 0 && c.read.due() {
-		_ = c.Conn.SetReadDeadline(c.read.set) // if the connection is closed, Read says so
+	if c.ahead.Buffered() == 0 && c.phase != receiving {
+		wanted := c.answered.Add(c.options.IdleTimeout)
+		if c.phase != idle {
+			c.phase, wanted = receiving, time.Now().Add(c.options.ReadTimeout)
+		}
+		if moved(&c.read, wanted) {
+			_ = c.Conn.SetReadDeadline(wanted) // if the connection is closed, Read says so
+		}
 	}
 	return c.ahead.Read(p)
 }
 
-// Write gives each answer its own deadline. fasthttp would set none for an error or a 100 Continue.
+// Write gives each answer one deadline, however many writes it takes.
 func (c *conn) Write(p []byte) (int, error) {
-	if !c.answering {
-		c.answering, c.write.wanted = true, time.Now().Add(c.options.WriteTimeout)
-		if c.write.due() {
-			_ = c.Conn.SetWriteDeadline(c.write.set)
+	if c.phase != answering {
+		c.phase, c.answered = answering, time.Now()
+		c.socket.markIdle(c.answered)
+		if moved(&c.write, c.answered.Add(c.options.WriteTimeout)) {
+			_ = c.Conn.SetWriteDeadline(c.write)
 		}
 	}
 	return c.Conn.Write(p)
@@ -89,7 +117,10 @@ func (c *conn) Close() error {
 		_ = c.socket.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
 		_, _ = io.Copy(io.Discard, c.socket)
 	}
-	return c.Conn.Close()
+	if secure, ok := c.Conn.(*tls.Conn); ok {
+		return secure.Close()
+	}
+	return c.socket.Close()
 }
 
 // secureConn has the two methods by which fasthttp knows TLS.

@@ -2,6 +2,7 @@ package server
 
 import (
 	"errors"
+	"net"
 	"net/http"
 
 	"github.com/valyala/fasthttp"
@@ -13,14 +14,13 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 		adapter.serve(ctx, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { app.Reject(w, r, status) }))
 		ctx.Response.SkipBody = ctx.IsHead()
 		ctx.SetConnectionClose()
-		connOf(ctx).unread.Store(true)
+		connOf(ctx.Conn()).unread.Store(true)
 	}
 	return &fasthttp.Server{
 		Handler: func(ctx *fasthttp.RequestCtx) {
-			c := connOf(ctx)
+			c := connOf(ctx.Conn())
 			c.socket.markBusy()
 			adapter.serve(ctx, handler)
-			c.socket.markIdle()
 			if c.lines.repaired {
 				ctx.SetConnectionClose()
 				c.unread.Store(true)
@@ -46,7 +46,7 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 			reject(ctx, http.StatusRequestEntityTooLarge)
 			return http.StatusRequestEntityTooLarge
 		},
-		ReadTimeout: options.ReadTimeout, IdleTimeout: options.IdleTimeout, // conn keeps the write timeout
+		ConnState:      func(c net.Conn, state fasthttp.ConnState) { connOf(c).follow(state) },
 		ReadBufferSize: maxHeaders + maxTarget, MaxRequestBodySize: maxBody,
 
 		CloseOnShutdown: true, ReduceMemoryUsage: true, LazyRequestTime: true, DisablePreParseMultipartForm: true,
@@ -55,9 +55,9 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 	}
 }
 
-func connOf(ctx *fasthttp.RequestCtx) *conn {
-	if secure, ok := ctx.Conn().(secureConn); ok {
+func connOf(c net.Conn) *conn {
+	if secure, ok := c.(secureConn); ok {
 		return secure.conn
 	}
-	return ctx.Conn().(*conn)
+	return c.(*conn)
 }

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"time"
 )
 
 // http2Server is net/http, listening for the connections that fasthttp hands over.
@@ -34,6 +35,7 @@ func (h *http2Server) shutdown(ctx context.Context) { _ = h.server.Shutdown(ctx)
 // take returns when net/http is done with a connection, for fasthttp then closes it.
 func (h *http2Server) take(c net.Conn) error {
 	secure := c.(secureConn)
+	_ = secure.tls.SetDeadline(time.Time{}) // the handshake's
 	secure.socket.handedBack = make(chan struct{})
 	select {
 	case h.handed <- secure.tls:
@@ -48,7 +50,7 @@ func (h *http2Server) follow(c net.Conn, state http.ConnState) {
 	case http.StateActive:
 		socket.markBusy()
 	case http.StateIdle:
-		socket.markIdle()
+		socket.markIdle(time.Now())
 	case http.StateClosed:
 		close(socket.handedBack)
 	}

@@ -35,8 +35,7 @@ func (l listener) Accept() (net.Conn, error) {
 			options.Sockets.closeIdlest()
 			time.Sleep(250 * time.Millisecond)
 		case l.server.tls == nil:
-			socket := options.Sockets.add(accepted)
-			return newConn(socket, socket, options), nil
+			return newConn(accepted, options.Sockets.add(accepted), options), nil
 		default:
 			socket := options.Sockets.add(accepted)
 			secure := tls.Server(socket, l.server.tls)

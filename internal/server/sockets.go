@@ -46,8 +46,8 @@ type socket struct {
 // busy puts a socket behind every idle one, in the order for closing.
 const busy = 1 << 62
 
-func (s *socket) markBusy() { s.lastUsed.Or(busy) }
-func (s *socket) markIdle() { s.lastUsed.Store(int64(time.Since(s.set.born))) }
+func (s *socket) markBusy()              { s.lastUsed.Or(busy) }
+func (s *socket) markIdle(now time.Time) { s.lastUsed.Store(int64(now.Sub(s.set.born))) }
 
 func (s *socket) Close() error {
 	s.set.mu.Lock()
@@ -61,7 +61,7 @@ func (set *Sockets) add(accepted net.Conn) *socket {
 		set.closeIdlest()
 	}
 	s := &socket{Conn: accepted, set: set}
-	s.markIdle()
+	s.markIdle(time.Now())
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	set.open[s] = struct{}{}
