@@ -15,12 +15,13 @@ import (
 
 // conn is a connection as fasthttp uses it: from one goroutine, but for Close.
 type conn struct {
-	net.Conn // the socket's TCP connection, or TLS over the socket
-	socket   *socket
-	options  *Options
-	remote   string
-	state    *tls.ConnectionState // nil for plain HTTP
-	unread   atomic.Bool          // the client may still be sending what will not be read
+	net.Conn   // the socket's TCP connection, or TLS over the socket
+	socket     *socket
+	options    *Options
+	remote     string
+	state      *tls.ConnectionState // nil for plain HTTP
+	unread     atomic.Bool          // the client may still be sending what will not be read
+	handedOver bool                 // to net/http
 
 	lines lineEnds
 	ahead *bufio.Reader
@@ -108,6 +109,9 @@ func (c *conn) Write(p []byte) (int, error) {
 // Close lets a refused client read its answer first. Closing with input unread
 // sends a reset, which can overtake that answer (RFC 9112, 9.6).
 func (c *conn) Close() error {
+	if c.handedOver {
+		return nil
+	}
 	if c.unread.Swap(false) {
 		for _, layer := range []net.Conn{c.Conn, c.socket.Conn} {
 			if half, ok := layer.(interface{ CloseWrite() error }); ok {

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"context"
 	"crypto/tls"
 	"net"
 	"net/http"
@@ -20,7 +19,7 @@ type http2Server struct {
 func newHTTP2(app App, options Options) *http2Server {
 	h := &http2Server{handed: make(chan net.Conn), stopped: make(chan struct{})}
 	h.server = &http.Server{
-		Handler: limiter{app, options.Draining}, ConnState: h.follow, ErrorLog: options.errorLog(),
+		Handler: limiter{app, options.Draining}, ConnState: markUse, ErrorLog: options.errorLog(),
 		ReadTimeout: options.ReadTimeout, WriteTimeout: options.WriteTimeout, IdleTimeout: options.IdleTimeout,
 		// Past this it drops the connection, so leave room for our own 431.
 		MaxHeaderBytes:               4 * maxHeaders,
@@ -29,30 +28,24 @@ func newHTTP2(app App, options Options) *http2Server {
 	return h
 }
 
-func (h *http2Server) serve()                       { _ = h.server.Serve(h) } // until shutdown
-func (h *http2Server) shutdown(ctx context.Context) { _ = h.server.Shutdown(ctx) }
-
-// take returns when net/http is done with a connection, for fasthttp then closes it.
+// take hands a connection over. Once net/http has it, fasthttp's closing it does nothing.
 func (h *http2Server) take(c net.Conn) error {
 	secure := c.(secureConn)
 	_ = secure.tls.SetDeadline(time.Time{}) // the handshake's
-	secure.socket.handedBack = make(chan struct{})
 	select {
 	case h.handed <- secure.tls:
-		<-secure.socket.handedBack
+		secure.handedOver = true
 	case <-h.stopped:
 	}
 	return nil
 }
 
-func (h *http2Server) follow(c net.Conn, state http.ConnState) {
+func markUse(c net.Conn, state http.ConnState) {
 	switch socket := c.(*tls.Conn).NetConn().(*socket); state {
 	case http.StateActive:
 		socket.markBusy()
 	case http.StateIdle:
 		socket.markIdle(time.Now())
-	case http.StateClosed:
-		close(socket.handedBack)
 	}
 }
 

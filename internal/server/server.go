@@ -69,15 +69,17 @@ func (o *Options) errorLog() *log.Logger {
 // Serve returns nil after Shutdown.
 func (s *Server) Serve(l net.Listener) error {
 	if s.http2 != nil {
-		go s.http2.serve()
+		go func() { _ = s.http2.server.Serve(s.http2) }() // it ends only by Shutdown
 	}
 	return s.http1.Serve(listener{l, s})
 }
 
 // Shutdown stops accepting, and waits for the requests in flight.
 func (s *Server) Shutdown(ctx context.Context) error {
-	if s.http2 != nil {
-		go s.http2.shutdown(ctx) // fasthttp waits for those connections too
+	if s.http2 == nil {
+		return s.http1.ShutdownWithContext(ctx)
 	}
-	return s.http1.ShutdownWithContext(ctx)
+	stopped := make(chan error, 1)
+	go func() { stopped <- s.http2.server.Shutdown(ctx) }()
+	return cmp.Or(s.http1.ShutdownWithContext(ctx), <-stopped)
 }

@@ -39,8 +39,6 @@ type socket struct {
 	// lastUsed is the time of its last answer, or of its start. Each use writes only
 	// here, so requests share no lock.
 	lastUsed atomic.Int64
-
-	handedBack chan struct{} // for HTTP/2: closed when net/http is done with it
 }
 
 // busy puts a socket behind every idle one, in the order for closing.
