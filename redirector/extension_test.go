@@ -47,8 +47,8 @@ func wantMember(t *testing.T, c testkit.Client, query, name, want string) {
 	}
 }
 
-// The values are those of the draft's Figures 8 and 9. rdap_objectTag, which this
-// server has and the draft's has not, comes last.
+// The values are those of the draft's Figures 8 and 9. The extensions that this
+// server has and the draft's has not come last.
 func TestVersioningFigures(t *testing.T) {
 	o, setClock := configure(t, `
 extensions:
@@ -65,8 +65,11 @@ extensions:
   - id: ext3
     versions: [{version: ext3-1.0, start: 2022-12-31T23:59:59Z}]`)
 	const (
-		own     = `[{'extension':'versioning','versions':[{'version':'versioning-0.0'},{'version':'versioning-0.1','default':true}]},`
-		tags    = `{'extension':'rdap_objectTag','versions':[{'version':'rdap_objectTag'}]}]`
+		own  = `[{'extension':'versioning','versions':[{'version':'versioning-0.0'},{'version':'versioning-0.1','default':true}]},`
+		tags = `{'extension':'rdap_objectTag','versions':[{'version':'rdap_objectTag'}]},
+			{'extension':'redirects0','versions':[{'version':'redirects0'}]},{'extension':'rirSearch1','versions':[{'version':'rirSearch1'}]},
+			{'extension':'ips','versions':[{'version':'ips'}]},{'extension':'ipSearchResults','versions':[{'version':'ipSearchResults'}]},
+			{'extension':'autnums','versions':[{'version':'autnums'}]},{'extension':'autnumSearchResults','versions':[{'version':'autnumSearchResults'}]}]`
 		figure8 = own + `
 			{'extension':'ext1','versions':[{'version':'ext1-0.1','end':'2022-12-31T23:59:59Z'},
 				{'version':'ext1-1.0','default':true},{'version':'ext1-1.1','start':'2022-12-31T23:59:59Z'}]},
@@ -91,7 +94,7 @@ extensions:
 			}
 			wantMember(t, c, "?versioning=ext1-0.1,versioning-0.0", "versioning-help", older.Replace(moment.help))
 			wantMember(t, c, "?versioning=versioning-0.0", "versioning", `[{'ext':'versioning','version':'versioning-0.0'}]`)
-			wantMember(t, c, "", "rdapConformance", `['rdap_level_0','rdap_objectTag','versioning',`+moment.inForce+`]`)
+			wantMember(t, c, "", "rdapConformance", `['rdap_level_0','rdap_objectTag','versioning',`+moment.inForce+`,'redirects0','rirSearch1','ips','ipSearchResults','autnums','autnumSearchResults']`)
 		}
 	})
 }
@@ -234,5 +237,32 @@ func FuzzVersioningParameter(f *testing.F) {
 		if got := lookup.Header().Get("Location"); got != want || help.Code != http.StatusOK {
 			t.Errorf("%q: got %s and %d, want %s", list, got, help.Code, want)
 		}
+	})
+}
+
+func TestReferrals(t *testing.T) {
+	expect(t, options(), `
+		/redirects0_ref/rdap-bootstrap/ip/2a00%3a%3a1           302 https://ri.example/ip/2a00::1
+		/redirects0_ref/RDAP-Bootstrap/domain/A.com/?token=x    302 https://gtld.example/v1/domain/a.com
+		/redirects0_ref/rdap-bootstrap/domain/a.eu              404 no-known-server
+		/redirects0_ref/rdap-bootstrap/domain/a..eu             400 malformed-query
+		/redirects0_ref/rdap-bootstrap/                         400 malformed-query
+		/redirects0_ref                                         400 malformed-query
+		/redirects0_ref/self/domain/a.com                       400 malformed-query
+		/redirects0_ref/rdap-bootstrap/help                     400 malformed-query
+		/redirects0_ref/related/help                            400 malformed-query
+		/redirects0_ref/rdap-bootstrap/domains?name=a*.com      400 malformed-query
+		/redirects0_ref/rdap-bootstrap/ips/rirSearch1/rdap-up/1.0.0.0  400 malformed-query
+		/redirects0_ref/rdap-bootstrap/redirects0_ref/rdap-bootstrap/autnum/1  400 malformed-query
+		/redirects0_ref/related/domain/a.com                    501 unsupported-query`)
+}
+
+func TestDeclaringOurOwnExtensionsStillWorks(t *testing.T) {
+	o, _ := configure(t, `extensions: [{id: redirects0, paths: {redirects0_ref: domain}}, {id: rirSearch1, versions: {version: rirSearch1-1.0}}, {id: ips_x}]`)
+	over(t, o, func(t *testing.T, c testkit.Client) {
+		c.Expect(t, "/redirects0_ref/a.com 302 https://gtld.example/v1/redirects0_ref/a.com")
+		wantMember(t, c, "", "rdapConformance",
+			`['rdap_level_0','rdap_objectTag','versioning','redirects0','rirSearch1','ips_x','ips','ipSearchResults','autnums','autnumSearchResults']`)
+		testkit.WantText(t, member(t, c, "", "versioning-help"), "'rirSearch1-1.0'", "NOT 'version':'rirSearch1'")
 	})
 }

@@ -55,6 +55,7 @@ func (r *Redirector) notices(table *matcher.Table) []Notice {
 			"This is an RDAP redirector. It holds no registration data: it redirects each query to the authoritative server, by IANA's bootstrap files (RFC 9224, RFC 8521).",
 			"Lookups: domain/NAME, nameserver/NAME, ip/ADDRESS, ip/ADDRESS/LENGTH, autnum/NUMBER and entity/HANDLE.",
 			"Searches: domains?name=, nameservers?name= and entities?handle= with a literal suffix, and the relation searches of RFC 9910.",
+			"redirects0_ref/rdap-bootstrap/LOOKUP is redirected as LOOKUP is.",
 			"A 404 from here means that no server is known. It never means that a name is free.",
 		}},
 		{Title: "Bootstrap data", Description: describeData(table)},

@@ -36,6 +36,7 @@ func (e *Extension) inForce(now time.Time) bool {
 type Set struct {
 	now        func() time.Time
 	declared   []*Extension // each with at least one version, lowest first
+	own        []*Extension // those of ownIDs that are not declared
 	paths      map[string]*Extension
 	parameters map[string]*Extension
 }
@@ -59,7 +60,31 @@ func NewSet(declared []Extension, now func() time.Time) *Set {
 			s.parameters[name] = &extension
 		}
 	}
+	for _, id := range ownIDs {
+		if s.find(id) == nil {
+			s.own = append(s.own, &Extension{ID: id, Versions: []Version{{ID: id}}})
+		}
+	}
 	return s
+}
+
+// ownIDs are routed with no declaration: draft-ietf-regext-rdap-referrals-05, and
+// RFC 9910. An operator may declare one all the same, and then that declaration counts.
+var ownIDs = []string{referralsID, "rirSearch1", "ips", "ipSearchResults", "autnums", "autnumSearchResults"}
+
+const referralsID = "redirects0"
+
+func (s *Set) find(id string) *Extension {
+	if i := slices.IndexFunc(s.declared, func(e *Extension) bool { return e.ID == id }); i >= 0 {
+		return s.declared[i]
+	}
+	return nil
+}
+
+// RoutesReferrals is false if a declaration has taken that path, or has the extension out of force.
+func (s *Set) RoutesReferrals(segment string) bool {
+	declared := s.find(referralsID)
+	return s.paths[segment] == nil && (declared == nil || declared.inForce(s.now()))
 }
 
 // Path returns the kind of value that a first path segment takes, or "" if no
@@ -87,8 +112,8 @@ type Help struct {
 // Help lists what is in force, for a client that asked for the given versions.
 func (s *Set) Help(requested []string) Help {
 	now := s.now()
-	help := Help{[]string{levelZero, objectTagID, versioningID}, renderVersioning(s.declared, requested, now)}
-	for _, extension := range s.declared {
+	help := Help{[]string{levelZero, objectTagID, versioningID}, renderVersioning(s.declared, s.own, requested, now)}
+	for _, extension := range slices.Concat(s.declared, s.own) {
 		if extension.inForce(now) {
 			help.Conformance = append(help.Conformance, extension.ID)
 		}

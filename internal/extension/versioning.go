@@ -54,11 +54,12 @@ type versionJSON struct {
 }
 
 // renderVersioning gives the highest form asked for, and by default the newest.
-func renderVersioning(declared []*Extension, requested []string, now time.Time) VersioningMembers {
+func renderVersioning(declared, own []*Extension, requested []string, now time.Time) VersioningMembers {
 	all := slices.Concat(
 		[]*Extension{{ID: versioningID, Versions: []Version{{ID: versioningOld}, {ID: versioningNew, Default: true}}}},
 		declared,
 		[]*Extension{{ID: objectTagID, Versions: []Version{{ID: objectTagID}}}},
+		own,
 	)
 	members := VersioningMembers{Used: []extensionJSON{{Extension: versioningID, Version: versioningNew}}}
 	for _, extension := range all {

@@ -33,7 +33,7 @@ type Parser struct {
 // Knows reports whether a first path segment is standard or declared.
 func (p *Parser) Knows(segment string) bool {
 	declared, _ := p.Extensions.Path(segment)
-	return KindOf(segment) != Unknown || declared != ""
+	return KindOf(segment) != Unknown || declared != "" || segment == referralSegment
 }
 
 var (
@@ -47,8 +47,7 @@ var (
 
 // Parse takes a path that is still escaped. It fills in q, and sets at least its kind if it refuses the query.
 func (p *Parser) Parse(q *Query, path, rawQuery string) *refusal.Refusal {
-	segment, rest, _ := strings.Cut(strings.TrimRight(strings.TrimLeft(path, "/"), "/"), "/")
-	segment, _ = unescape(segment)
+	segment, rest := cutSegment(path)
 	var refused *refusal.Refusal
 	switch q.Kind = KindOf(segment); {
 	case q.Kind.isLookup():
@@ -57,6 +56,8 @@ func (p *Parser) Parse(q *Query, path, rawQuery string) *refusal.Refusal {
 	case q.Kind.isSearch():
 		refused = q.parseSearch(rest, rawQuery)
 	case q.Kind == Help && rest == "":
+	case segment == referralSegment && p.Extensions.RoutesReferrals(segment):
+		return p.parseReferral(q, rest, rawQuery)
 	default:
 		refused = p.parseExtension(q, segment, rest)
 	}
@@ -64,6 +65,12 @@ func (p *Parser) Parse(q *Query, path, rawQuery string) *refusal.Refusal {
 		return refused
 	}
 	return p.forward(q, rawQuery)
+}
+
+func cutSegment(path string) (segment, rest string) {
+	segment, rest, _ = strings.Cut(strings.TrimRight(strings.TrimLeft(path, "/"), "/"), "/")
+	segment, _ = unescape(segment)
+	return segment, rest
 }
 
 func (p *Parser) parseExtension(q *Query, segment, rest string) *refusal.Refusal {

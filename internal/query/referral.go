@@ -1,0 +1,34 @@
+package query
+
+import (
+	"strings"
+
+	"rdap-redirector/internal/refusal"
+)
+
+// This file is draft-ietf-regext-rdap-referrals-05.
+
+const referralSegment = "redirects0_ref"
+
+var (
+	referralForm   = "/redirects0_ref/rdap-bootstrap/domain/example.com"
+	noReferral     = refusal.Malformed("Only a lookup can be referred: not help, not a search, and not to itself.", referralForm)
+	otherRelations = refusal.Unsupported("Only the relation rdap-bootstrap is followed here. " +
+		"Another may be passed on only to a server that is known to support it.")
+)
+
+// parseReferral reads RELATION/LOOKUP as that lookup ("Bootstrap Use Case").
+func (p *Parser) parseReferral(q *Query, rest, rawQuery string) *refusal.Refusal {
+	relation, lookup, _ := strings.Cut(rest, "/")
+	relation, _ = unescape(relation)
+	segment, _ := cutSegment(lookup)
+	if kind := KindOf(segment); relation == "" || strings.EqualFold(relation, "self") || kind == Help || kind.isSearch() || segment == referralSegment {
+		q.Kind = Extension
+		return noReferral
+	}
+	if refused := p.Parse(q, lookup, rawQuery); refused != nil || strings.EqualFold(relation, "rdap-bootstrap") { // RFC 8288, 2.1.1
+		return refused
+	}
+	*q = Query{Kind: Extension}
+	return otherRelations
+}
