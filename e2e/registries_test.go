@@ -49,7 +49,7 @@ func startWithRegistries(t *testing.T, args ...string) *testkit.Service {
 	dir := t.TempDir()
 	for file, service := range map[string]string{
 		"dns.json":         `["com"], ["` + names + `"]`,
-		"ipv4.json":        `["193.0.0.0/8"], ["` + numbers + `"]`,
+		"ipv4.json":        `["193.0.0.0/8"], ["` + numbers + `"]], [["202.0.0.0/8"], ["` + mockRegistry(t, "apnic", nil) + `"]`,
 		"ipv6.json":        `["2a00::/12"], ["` + numbers + `"]`,
 		"asn.json":         `["3154-3353"], ["` + numbers + `"]`,
 		"object-tags.json": `[], ["RIPE"], ["` + numbers + `"]`,

@@ -26,6 +26,10 @@ type Document struct {
 	Digest string // of Raw
 }
 
+func newDocument(file *registry.File, raw []byte) *Document {
+	return &Document{File: file, Raw: raw, Digest: fmt.Sprintf("%.16x", sha256.Sum256(raw))}
+}
+
 // Size counts the entries, with those that have no server.
 func (d *Document) Size() int { return len(d.Entries) + len(d.Serverless) }
 
@@ -66,7 +70,7 @@ func Spec(source string, kind registry.Kind, local bool) fetcher.Spec[*Document]
 			return nil, err
 		}
 		file, err := parse(kind, raw)
-		return &Document{File: file, Raw: raw, Digest: fmt.Sprintf("%.16x", sha256.Sum256(raw))}, err
+		return newDocument(file, raw), err
 	}
 	return spec
 }

@@ -3,6 +3,7 @@ package catalog
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"rdap-redirector/internal/builtin"
@@ -19,7 +20,8 @@ type edition struct {
 	stats     map[*statsFile]*registry.Stats
 	rirs      map[registry.BaseURL]string // titles, by IPv4 service
 	warnings  []string
-	changes   []Change // newest first
+	changes   []Change           // newest first
+	merged    []func() *Document // by kind
 	alarms    map[*bootstrapFile]alarm
 }
 
@@ -39,6 +41,10 @@ func (c *Catalog) rebuild() {
 	}
 	b.table = matcher.New(b.layers, b.holdings)
 	b.review()
+	for _, iana := range c.bootstrap[:len(registry.Kinds())] {
+		next := b.edition // and not the builder, which may go
+		next.merged = append(next.merged, sync.OnceValue(func() *Document { return next.merge(iana) }))
+	}
 
 	previous := c.current.Load()
 	if previous == nil {

@@ -2,12 +2,9 @@ package catalog_test
 
 import (
 	"fmt"
-	"math/big"
-	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -101,21 +98,6 @@ func TestLayersReloadWhileRunning(t *testing.T) {
 	})
 }
 
-// recordEnds works out a record's first and last resource apart from the product's parser.
-func recordEnds(kind, start, value string) []string {
-	size := big.NewInt(testkit.Must(strconv.ParseInt(value, 10, 64)))
-	if kind == "asn" {
-		return []string{"AS" + start, fmt.Sprint("AS", testkit.Must(strconv.ParseInt(start, 10, 64))+size.Int64()-1)}
-	}
-	if kind == "ipv6" {
-		size = new(big.Int).Lsh(big.NewInt(1), uint(128-size.Int64()))
-	}
-	octets := netip.MustParseAddr(start).AsSlice()
-	end := new(big.Int).SetBytes(octets)
-	last, _ := netip.AddrFromSlice(end.Add(end, size).Sub(end, big.NewInt(1)).FillBytes(octets))
-	return []string{start, last.String()}
-}
-
 func TestRealRecordsReachTheirHolder(t *testing.T) {
 	paths := testkit.Must(filepath.Glob(testkit.RealData(t, "rir-stats", "delegated-*")))
 	f := open(t, fetcher.Options{}, catalog.Options{Source: testkit.RealData(t, "iana"), RIRStats: paths})
@@ -123,11 +105,11 @@ func TestRealRecordsReachTheirHolder(t *testing.T) {
 	records, reached, redirected := 0, 0, 0
 	for _, path := range paths {
 		for line := range strings.Lines(testkit.Read(path)) {
-			fields := strings.Split(strings.TrimSpace(line), "|")
-			if len(fields) < 7 || fields[6] != "allocated" && fields[6] != "assigned" {
+			ends := testkit.RecordEnds(line)
+			if ends == nil {
 				continue
 			}
-			ends, holder := recordEnds(fields[2], fields[3], fields[4]), " rdap."+fields[0]+".net"
+			holder := " rdap." + line[:strings.IndexByte(line, '|')] + ".net"
 			first, last := f.answer(ends[0]), f.answer(ends[1])
 			if records++; strings.HasSuffix(first, holder) && strings.HasSuffix(last, holder) {
 				reached++

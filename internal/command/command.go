@@ -50,7 +50,7 @@ type invocation struct {
 	log      *slog.Logger
 	queue    *logging.Queue // behind Stderr, while serving
 
-	json, ready bool
+	json, ready, merged bool
 }
 
 type command struct {
@@ -74,7 +74,7 @@ func commands() []command {
 		},
 		{
 			name: "fetch", operands: "DIR", summary: "download the source's files into a directory", run: (*invocation).fetch,
-			details: fetchDetails, groups: []string{settings.Data, settings.General},
+			details: fetchDetails, ownFlag: "merged", groups: []string{settings.Data, settings.Layers, settings.General},
 		},
 		{
 			name: "check", operands: "[PATH...]", summary: "list every problem in source directories and config files", run: (*invocation).check,
@@ -98,6 +98,7 @@ func Run(ctx context.Context, process Process) int {
 	flags := in.loader.Flags
 	flags.BoolVar(&in.json, "json", false, "print one JSON object for each query, on one line")
 	flags.BoolVar(&in.ready, "ready", false, "ask /readyz in place of /healthz")
+	flags.BoolVar(&in.merged, "merged", false, "write the files with every layer in force")
 	help, version := flags.BoolP("help", "h", false, ""), flags.Bool("version", false, "")
 	if err := flags.Parse(process.Args); err != nil {
 		return in.misuse(err)

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ const fetchDetails = `
 DIR can then be a --source, at an air-gapped site or in an image. Nothing is
 written unless every file is good, and none is older or much smaller than the
 one in DIR. A 429 is retried. With --offline the files come from the cache.
+With --merged they hold every layer, as /registries/merged/ serves them.
 `
 
 func (in *invocation) fetch(ctx context.Context) int {
@@ -35,11 +37,40 @@ func (in *invocation) fetch(ctx context.Context) int {
 	if !options.Offline {
 		options.CacheDir = ""
 	}
-	files := fetcher.New(options)
+	get := in.fetchIANA
+	if in.merged {
+		get = in.fetchMerged
+		for _, input := range []string{source, in.settings.Catalog.Override, in.settings.Catalog.Supplement} {
+			if sameDirectory(dir, input) {
+				return in.fail(exitUsage, fmt.Errorf("%s is an input of the merged files, which would replace it; give another directory", dir))
+			}
+		}
+	}
+	documents, status, err := get(ctx, fetcher.New(options))
+	for _, document := range documents {
+		if worse := noWorse(document, filepath.Join(dir, document.Kind.FileName())); worse != nil {
+			status, err = exitFailure, errors.Join(err, catalog.Locate(document.Kind.FileName(), worse))
+		}
+	}
+	if err != nil {
+		return in.fail(status, errors.Join(err, errors.New("nothing was written")))
+	}
+	if err := in.write(dir, documents); err != nil {
+		return in.fail(exitFailure, err)
+	}
+	return exitOK
+}
 
-	var documents []*catalog.Document
+func sameDirectory(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// fetchIANA returns the source's files, or an exit status and its cause.
+func (in *invocation) fetchIANA(ctx context.Context, files *fetcher.Fetcher) (documents []*catalog.Document, status int, err error) {
 	for _, kind := range registry.Kinds() {
-		spec := catalog.Spec(source, kind, false)
+		spec := catalog.Spec(in.settings.Catalog.Source, kind, false)
 		bar := newProgress(in.Stderr, in.StderrIsTerminal, fmt.Sprintf("[%d/%d] %s", kind+1, len(registry.Kinds()), kind.FileName()))
 		parse := spec.Parse
 		spec.Parse = func(r io.Reader) (*catalog.Document, error) { return parse(io.TeeReader(r, bar)) }
@@ -50,40 +81,52 @@ func (in *invocation) fetch(ctx context.Context) int {
 		}
 		bar.clear()
 		if err != nil {
-			return in.fail(exitUsage, catalog.Locate("--source", err))
+			return nil, exitUsage, catalog.Locate("--source", err)
 		}
-		document, err := fetched(file, filepath.Join(dir, kind.FileName()))
-		if err != nil {
-			return in.fail(exitFailure, errors.Join(catalog.Locate(kind.FileName(), err), errors.New("nothing was written")))
-		}
-		if document != nil {
+		document, loaded := file.Current()
+		switch status := file.Status(); {
+		case status.Absent:
+		case status.LastError != nil, !loaded:
+			return nil, exitFailure, catalog.Locate(kind.FileName(), cmp.Or(status.LastError, errors.New(catalog.NotCached)))
+		default:
 			documents = append(documents, document)
 		}
 	}
-	if err := in.write(dir, documents); err != nil {
-		return in.fail(exitFailure, err)
-	}
-	return exitOK
+	return documents, exitOK, nil
 }
 
-// fetched returns a file that may replace the one at path, or nil if the source may and does lack it.
-func fetched(file *fetcher.File[*catalog.Document], path string) (*catalog.Document, error) {
-	document, loaded := file.Current()
-	switch status := file.Status(); {
-	case status.Absent:
-		return nil, nil
-	case status.LastError != nil:
-		return nil, status.LastError
-	case !loaded:
-		return nil, errors.New("it is not in the cache, and --offline forbids a download")
+// fetchMerged is fetchIANA with every layer.
+func (in *invocation) fetchMerged(ctx context.Context, files *fetcher.Fetcher) (documents []*catalog.Document, status int, err error) {
+	layers, err := catalog.Open(ctx, files, in.settings.Catalog, in.log)
+	if err != nil {
+		return nil, exitUsage, err
 	}
+	bar := newProgress(in.Stderr, in.StderrIsTerminal, "loading every layer")
+	defer bar.clear()
+	if err := layers.Complete(ctx); err != nil {
+		return nil, exitFailure, err
+	}
+	for _, kind := range registry.Kinds() {
+		if document, _ := layers.Merged(kind); document != nil {
+			file, err := registry.Parse(kind, document.Raw)
+			if err != nil { // an override has left no server at all
+				return nil, exitFailure, catalog.Locate(kind.FileName(), err)
+			}
+			documents = append(documents, &catalog.Document{File: file, Raw: document.Raw})
+		}
+	}
+	return documents, exitOK, nil
+}
+
+// noWorse returns nil if a document may replace the file at path.
+func noWorse(document *catalog.Document, path string) error {
 	data, _ := os.ReadFile(path)
 	if existing, err := registry.Parse(document.Kind, data); err == nil {
 		if err := catalog.Regression(existing, document.File); err != nil {
-			return nil, fmt.Errorf("%w; remove %s to accept it", err, path)
+			return fmt.Errorf("%w; remove %s to accept it", err, path)
 		}
 	}
-	return document, nil
+	return nil
 }
 
 // write stages every file before it replaces any.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
+	"path"
 	"slices"
 	"sync/atomic"
 
@@ -49,10 +50,13 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 		s.metrics = metrics.New(version(), s.catalog.Status, in.queue.Dropped)
 	}
 
-	screen, publicURLs := screen.New(in.settings.Screen), in.settings.Catalog.PublicURLs
+	screening := in.settings.Screen
+	screening.FilesPath = path.Join("/", in.settings.Redirector.BasePath, web.MirrorPath) + "/"
+	screen, publicURLs := screen.New(screening), in.settings.Catalog.PublicURLs
 	options := in.settings.Redirector
 	options.Table, options.Draining, options.Logger = s.catalog.Table, s.draining.Load, in.log
 	options.Screen, options.RateLimitNotice = screen.Judge, screen.Notice()
+	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
 	if slices.ContainsFunc(publicURLs, options.TLDServer.Equal) {
 		in.log.Warn("--tld-server is skipped: it is a --public-url, so a redirect to it would loop")

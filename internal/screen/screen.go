@@ -19,14 +19,22 @@ type Options struct {
 	Rate           float64 // requests a second; 0 for no limit
 	Burst          int     // 0 for one second's worth
 	RateExempt     []netip.Prefix
+
+	// FilesPath starts the paths of files that clients fetch all at once. They have
+	// a limit of their own, at the same rate, with a burst that is large enough.
+	FilesPath string
 }
 
 // Screen judges requests. It is safe for concurrent use.
 type Screen struct {
 	proxies, denied, exempt networks
 	header                  string
-	buckets                 *buckets // nil for no limit
+	buckets, fileBuckets    *buckets // nil for no limit
+	filesPath               string
 }
+
+// filesBurst is both sets of five files, and their indexes.
+const filesBurst = 12
 
 // New returns a Screen.
 func New(options Options) *Screen {
@@ -36,6 +44,7 @@ func New(options Options) *Screen {
 	}
 	if options.Rate > 0 {
 		s.buckets = newBuckets(options.Rate, options.Burst, maxBuckets)
+		s.filesPath, s.fileBuckets = options.FilesPath, newBuckets(options.Rate, max(s.buckets.burst, filesBurst), maxBuckets/10)
 	}
 	return s
 }
@@ -48,7 +57,11 @@ func (s *Screen) Judge(r *http.Request) redirector.Client {
 	addr, secure := s.Identify(r)
 	client := redirector.Client{Secure: secure, Denied: s.denied.contains(addr)}
 	if s.buckets != nil && !client.Denied && !s.exempt.contains(addr) {
-		client.RetryAfter = s.buckets.take(addr)
+		if s.filesPath != "" && strings.HasPrefix(r.URL.Path, s.filesPath) {
+			client.RetryAfter = s.fileBuckets.take(addr)
+		} else {
+			client.RetryAfter = s.buckets.take(addr)
+		}
 	}
 	return client
 }

@@ -2,11 +2,15 @@
 package testkit
 
 import (
+	"fmt"
 	"log/slog"
+	"math/big"
+	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -92,6 +96,27 @@ func Layers(dir string) []matcher.Layer {
 		layers = append(layers, matcher.Layer{Source: matcher.IANA, File: file})
 	}
 	return layers
+}
+
+// RecordEnds works out the first and last resource of a record of RIR statistics,
+// apart from the product's parser. It returns nil for a line that is not an RIR's holding.
+func RecordEnds(line string) []string {
+	fields := strings.Split(strings.TrimSpace(line), "|")
+	if len(fields) < 7 || fields[6] != "allocated" && fields[6] != "assigned" {
+		return nil
+	}
+	kind, start, value := fields[2], fields[3], fields[4]
+	size := big.NewInt(Must(strconv.ParseInt(value, 10, 64)))
+	if kind == "asn" {
+		return []string{"AS" + start, fmt.Sprint("AS", Must(strconv.ParseInt(start, 10, 64))+size.Int64()-1)}
+	}
+	if kind == "ipv6" {
+		size = new(big.Int).Lsh(big.NewInt(1), uint(128-size.Int64()))
+	}
+	octets := netip.MustParseAddr(start).AsSlice()
+	end := new(big.Int).SetBytes(octets)
+	last, _ := netip.AddrFromSlice(end.Add(end, size).Sub(end, big.NewInt(1)).FillBytes(octets))
+	return []string{start, last.String()}
 }
 
 // Eventually waits for something that another process or the real clock must do.

@@ -1,5 +1,5 @@
 // Package web serves what is not RDAP: the page for people, /status, and the
-// mirror of IANA's files.
+// mirror of the bootstrap files.
 package web
 
 import (
@@ -25,12 +25,13 @@ type Site struct {
 	PublicURLs []registry.BaseURL
 	Version    string
 
+	mirror  []*mirrored
 	lastMap atomic.Pointer[renderedMap]
 }
 
 // Headers names the request headers that the pages read.
 func Headers() []string {
-	return []string{"If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range", "Range"}
+	return []string{"Accept-Encoding", "If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range", "Range"}
 }
 
 // Mount adds the pages to the redirector.
@@ -40,7 +41,13 @@ func (s *Site) Mount() {
 	s.Redirector.Handle("/assets/icon.svg", asset("icon.svg", "image/svg+xml"))
 	s.Redirector.Handle("/status", http.HandlerFunc(s.serveStatus))
 	for _, kind := range registry.Kinds() {
-		s.Redirector.Handle("/registries/"+kind.FileName(), s.mirror(kind))
+		s.mirror = append(s.mirror, &mirrored{site: s, kind: kind}, &mirrored{site: s, kind: kind, merged: true})
+	}
+	for _, file := range s.mirror {
+		s.Redirector.Handle(file.path(), file)
+	}
+	for _, path := range []string{"/registries", MirrorPath, MirrorPath + "merged", MirrorPath + "merged/"} {
+		s.Redirector.Handle(path, http.HandlerFunc(s.serveIndex))
 	}
 }
 

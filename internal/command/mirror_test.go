@@ -1,0 +1,85 @@
+//go:build unix
+
+package command_test
+
+import (
+	"compress/gzip"
+	"io"
+	"net/http"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"rdap-redirector/internal/testkit"
+	"rdap-redirector/registry"
+)
+
+func TestMergedFiles(t *testing.T) {
+	t.Parallel()
+	override := testkit.Copy(t, "override")
+	layers := []string{"--override", override, "--supplement", testkit.Path("testdata", "supplement"), "--unlisted-tlds", "--rir-stats", testkit.Path("testdata", "delegated")}
+	replicas := []*testkit.Service{testkit.Start(t, layers...), testkit.Start(t, layers...)}
+	for _, s := range replicas {
+		s.Plain.Await(t, "/ip/193.9.0.1", "302 https://ap.example/ip/193.9.0.1")
+	}
+	c, dir := replicas[0].Plain, filepath.Join(t.TempDir(), "merged")
+	expect(t, 0, "ipv4.json", append([]string{"fetch", "--merged", dir}, layers...)...)
+	expect(t, 2, "is an input", append([]string{"fetch", "--merged", override}, layers...)...)
+	expect(t, 1, "nothing was written", "fetch", "--merged", dir, "--offline", "--rir-stats", "https://stats.example/delegated")
+	for _, kind := range registry.Kinds() {
+		path := "/registries/merged/" + kind.FileName()
+		a, b := c.Get(t, path), replicas[1].Plain.Get(t, path)
+		if a.Text != b.Text || a.Text != testkit.Read(filepath.Join(dir, kind.FileName())) || a.Header.Get("ETag") != b.Header.Get("ETag") {
+			t.Errorf("%s differs between replicas, or from fetch's", path)
+		}
+		testkit.WantText(t, c.Get(t, "/registries/").Text, `"`+path+`"`, `"/registries/`+kind.FileName()+`"`)
+	}
+	testkit.WantText(t, c.Get(t, "/registries/merged/asn.json").Text, `"2043-2043"`, `"3154-3299"`, `"publication": "2026-05-31T00:00:00Z"`)
+	testkit.WantText(t, c.Get(t, "/registries/merged/object-tags.json").Text, `[["tags@ri.example"],["RIPE"],["https://ri.example/"]]`, `[[],["AP"]`)
+	testkit.WantText(t, c.Get(t, "/help").Text, "registries/merged/")
+	testkit.WantText(t, c.Get(t, "/").Text, `href="/registries/merged/"`)
+
+	downstream := testkit.Start(t, "--source", c.Base+"/registries/merged/", "--no-starter")
+	downstream.Plain.Await(t, "/entity/A-RIPE", "302 https://ri.example/entity/A-RIPE")
+	downstream.Plain.Await(t, "/readyz", "200")
+	for _, target := range []string{"/domain/a.net", "/domain/a.uk.com", "/domain/a.io", "/ip/193.9.0.1", "/ip/193.0.0.0/8", "/autnum/3354", "/autnum/174"} {
+		downstream.Plain.Expect(t, target+" "+c.Get(t, target).Verdict())
+	}
+	testkit.WantText(t, downstream.Log.String()+downstream.Plain.Get(t, "/status").Text, "NOT WARN", `"warnings": []`)
+
+	// An edit that leaves every publication as it was must still defeat Last-Modified.
+	since := "If-Modified-Since: " + c.Get(t, "/registries/merged/dns.json").Header.Get("Last-Modified")
+	c.Expect(t, "/registries/merged/dns.json 304", since)
+	testkit.Write(t, override, "dns.json", `{"net": "https://new.example/"}`)
+	c.Await(t, "/domain/a.net", "302 https://new.example/domain/a.net")
+	testkit.WantText(t, c.Get(t, "/registries/merged/dns.json", since).Text, "new.example")
+
+	testkit.Start(t, "--source", t.TempDir(), "--unlisted-tlds").Plain.Expect(t, "/registries/merged/dns.json 503 data-not-loaded")
+}
+
+func TestMirrorCompressesAndValidates(t *testing.T) {
+	t.Parallel()
+	const path = "/registries/dns.json"
+	want := testkit.Read(filepath.Join(source, "dns.json"))
+	testkit.Each(t, testkit.Start(t).Clients, func(t *testing.T, c testkit.Client) {
+		zipped, plain := c.Get(t, path, "Accept-Encoding: br, GZIP;q=0.5"), c.Get(t, path, "Accept-Encoding: gzip;q=0, identity")
+		unzipped := testkit.Must(io.ReadAll(testkit.Must(gzip.NewReader(strings.NewReader(zipped.Text)))))
+		if string(unzipped) != want || plain.Text != want || zipped.Header.Get("ETag") == plain.Header.Get("ETag") ||
+			zipped.Header.Get("Vary")+plain.Header.Get("Vary") != "Accept-EncodingAccept-Encoding" ||
+			c.Do(t, http.MethodHead, path, "Accept-Encoding: gzip").ContentLength != int64(len(zipped.Text)) {
+			t.Errorf("got %v\nand %v", zipped.Header, plain.Header)
+		}
+		c.Expect(t, path+" 304", "If-Modified-Since: "+plain.Header.Get("Last-Modified"))
+		c.Expect(t, path+" 200", "If-Modified-Since: Mon, 01 Jul 2024 10:00:00 GMT")
+		testkit.WantText(t, c.Get(t, path, "Accept-Encoding: gzip", "Range: bytes=5-15").Text, "description")
+	})
+}
+
+func TestMirrorHasALimitOfItsOwn(t *testing.T) {
+	t.Parallel()
+	c := testkit.Start(t, "--rate-limit", "0.001", "--base-path", "rdap/").Plain
+	c.Expect(t, strings.Repeat("/rdap/registries/merged/dns.json 200\n/rdap/registries/dns.json 200\n", 6)+`
+		/rdap/registries/dns.json  429 rate-limited
+		/rdap/help                 200
+		/rdap/help                 429 rate-limited`)
+}
