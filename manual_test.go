@@ -76,6 +76,7 @@ func TestManualHasEveryMetric(t *testing.T) {
 		return catalog.Status{Files: []catalog.FileStatus{{Publication: time.Now(), LastSuccess: time.Now()}}}
 	}, func() uint64 { return 0 })
 	m.Observe(redirector.Outcome{Host: "a.example"})
+	m.ObserveRelay("a.example", "record", "hit")
 	w := httptest.NewRecorder()
 	m.Handler().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	served := findAll(w.Body.String(), `# TYPE (rdap_\w+)`)

@@ -13,12 +13,14 @@ import (
 )
 
 // mockRegistry answers every query with a record whose handle is its own name and
-// the target that it got. It redirects the targets in moved.
+// the target that it got. It redirects the targets in moved. One named no-cors sends no CORS header.
 func mockRegistry(t *testing.T, name string, moved map[string]string) (baseURL string) {
 	t.Helper()
 	classes := map[string]string{"domains": "domain", "ip": "ip network"}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Access-Control-Allow-Origin", "*")
+		if name != "no-cors" {
+			w.Header().Set("Access-Control-Allow-Origin", "*")
+		}
 		target := strings.TrimPrefix(r.RequestURI, "/rdap/")
 		if base := moved[target]; base != "" {
 			http.Redirect(w, r, base+target, http.StatusMovedPermanently)

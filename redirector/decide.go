@@ -12,6 +12,7 @@ import (
 // decision is the answer to a query: a refusal, help, or a redirect.
 type decision struct {
 	query.Query
+	way
 	table   *matcher.Table
 	refusal *refusal.Refusal
 
@@ -20,10 +21,13 @@ type decision struct {
 	provisional bool // made without IANA's file, so not to be cached for long
 }
 
-// decide is the one function behind redirects, /explain, the page and the
+// way is how a query came.
+type way struct{ secure, relayed bool }
+
+// decide is the one function behind redirects, the relay, /explain, the page and the
 // lookup command. The path is still escaped, and starts after the base path.
-func (r *Redirector) decide(path, rawQuery string, secure bool) decision {
-	d := decision{table: r.options.Table()}
+func (r *Redirector) decide(path, rawQuery string, via way) decision {
+	d := decision{way: via, table: r.options.Table()}
 	if d.refusal = r.parser.Parse(&d.Query, path, rawQuery); d.refusal != nil || d.Kind == query.Help {
 		return d
 	}
@@ -42,7 +46,7 @@ func (r *Redirector) decide(path, rawQuery string, secure bool) decision {
 		d.refusal = r.miss(&d)
 		return d
 	}
-	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !secure)
+	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !d.secure)
 	return d
 }
 

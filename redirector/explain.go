@@ -54,7 +54,7 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 	d := decision{refusal: reading.Refusal}
 	if d.refusal == nil {
 		path, rawQuery, _ := strings.Cut(reading.Target, "?")
-		if d = r.decide(path, rawQuery, secure); reading.Host {
+		if d = r.decide(path, rawQuery, way{secure: secure}); reading.Host {
 			d.Value = r.registered(&d)
 		}
 	}

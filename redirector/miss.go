@@ -31,11 +31,12 @@ type missCause struct {
 	unlisted *matcher.Match // the server that --unlisted-tlds would give
 	inner    netip.Addr     // the IPv4 address inside an IPv6 one
 	certain  bool           // that inner is the one
+	relayed  bool
 }
 
 // miss answers a decision that found no entry, or one with no server.
 func (r *Redirector) miss(d *decision) *refusal.Refusal {
-	cause := missCause{kind: d.Resource.Kind(), zone: d.match}
+	cause := missCause{kind: d.Resource.Kind(), zone: d.match, relayed: d.relayed}
 	if cause.zone == nil {
 		cause.special = special.Find(d.Resource)
 	}
@@ -134,6 +135,9 @@ func (r *Redirector) explainMiss(table *matcher.Table, cause missCause) *refusal
 	}
 	if loaded {
 		lines = append(lines, "The data is IANA's "+file+" of "+publicationDay(published)+".")
+	}
+	if cause.relayed { // there, only a registry may say "not found"
+		status = http.StatusNotImplemented
 	}
 	return refusal.New(status, reason, lines...).WithHelp(page)
 }

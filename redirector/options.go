@@ -26,8 +26,9 @@ func (m *mistakes) add(place, cause string) { *m = append(*m, &OptionError{place
 
 var ownRoutes = []string{"explain", "status", "registries", "assets", "healthz", "heartbeat", "readyz", "metrics"}
 
-func isOwnPath(segment string) bool {
-	return query.KindOf(segment) != query.Unknown || slices.Contains(ownRoutes, strings.ToLower(segment))
+func (o *Options) isOwnPath(segment string) bool {
+	return query.KindOf(segment) != query.Unknown || slices.Contains(ownRoutes, strings.ToLower(segment)) ||
+		o.Relay != nil && strings.EqualFold("/"+segment, relayPath)
 }
 
 var (
@@ -57,7 +58,7 @@ func (o *Options) check() error {
 			m.add("forward-param", fmt.Sprintf(`%q may hold only letters, digits and "-._~"`, name))
 		}
 	}
-	rules := extension.Checker{Report: m.add, Reserved: isOwnPath}
+	rules := extension.Checker{Report: m.add, Reserved: o.isOwnPath}
 	for i, notice := range o.Notices {
 		place := fmt.Sprintf("notices[%d]", i)
 		if len(notice.Description) == 0 { // RFC 9083, 4.3

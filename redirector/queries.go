@@ -18,15 +18,33 @@ func (r *Redirector) serveQuery(c echo.Context, client Client) Outcome {
 		return r.refuse(w, request, query.Unknown,
 			refusal.Malformed("This service answers under "+r.options.BasePath+"/.", r.options.BasePath+"/domain/example.com"))
 	}
-	d := r.decide(path, request.URL.RawQuery, client.Secure)
+	via := way{secure: client.Secure}
+	if r.options.Relay != nil {
+		if rest, under := cutPrefix(path, relayPath); under {
+			path, via = rest, way{secure: true, relayed: true} // we have TLS, even if the client has not
+		}
+	}
+	d := r.decide(path, request.URL.RawQuery, via)
 	switch {
 	case d.refusal != nil:
 		return r.refuse(w, request, d.Kind, d.refusal)
 	case d.Kind == query.Help:
 		return r.serveHelp(w, request, &d)
+	case d.relayed:
+		return r.relay(w, request, &d)
 	default:
 		return r.redirect(w, &d)
 	}
+}
+
+const relayPath = "/relay"
+
+func (r *Redirector) relay(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
+	setCommon(w.Header())
+	w.Header()["Redirector-Source"] = sourceValues[d.match.Source]
+	outcome := r.options.Relay(w, request, d.url(d.base))
+	outcome.Kind, outcome.Source = Kind(d.Kind), d.match.Source
+	return outcome
 }
 
 func escapedPath(request *http.Request) string {
@@ -44,7 +62,12 @@ func (r *Redirector) cutBasePath(path string) (rest string, inside bool) {
 	if r.options.BasePath == "" {
 		return path, true
 	}
-	path, base := strings.TrimLeft(path, "/"), r.options.BasePath[1:]
+	return cutPrefix(path, r.options.BasePath)
+}
+
+// cutPrefix cuts whole segments, in any letter case.
+func cutPrefix(path, prefix string) (rest string, under bool) {
+	path, base := strings.TrimLeft(path, "/"), prefix[1:]
 	if len(path) < len(base) || !strings.EqualFold(path[:len(base)], base) {
 		return "", false
 	}

@@ -49,6 +49,11 @@ type Options struct {
 	Notices         []Notice // the operator's, shown last in /help
 	RateLimitNotice string   // what /help says of the limit that Screen applies
 
+	// Relay adds a second base URL, relay/ under BasePath, at which no answer of our
+	// own is a 404. It is given the URL that a redirect would name, and a ResponseWriter
+	// with the media type and CORS headers set. It answers, and returns the Status and Reason.
+	Relay func(w http.ResponseWriter, r *http.Request, location string) Outcome
+
 	Screen   func(*http.Request) Client   // judges every request but health checks
 	Observe  func(*http.Request, Outcome) // sees every answer but those to health checks
 	Draining func() bool                  // while true, /readyz is 503

@@ -66,7 +66,7 @@ func commands() []command {
 	return []command{
 		{
 			name: "serve", summary: "answer RDAP queries with redirects (the default)", run: (*invocation).serve,
-			groups: []string{settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.Clients, settings.General},
+			groups: []string{settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.Clients, settings.General},
 		},
 		{
 			name: "lookup", operands: "[TEXT...]", summary: "say where queries would go and why, with no server", run: (*invocation).lookup,

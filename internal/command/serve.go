@@ -1,11 +1,8 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"net"
-	"net/http"
 	"os"
 	"os/signal"
 	"strings"
@@ -18,15 +15,6 @@ import (
 	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/settings"
 )
-
-// shutdownLimit bounds the wait for requests in flight, after the drain.
-const shutdownLimit = 15 * time.Second
-
-// endpoint is a server and its open listener.
-type endpoint struct {
-	*server.Server
-	listener net.Listener
-}
 
 func (in *invocation) serve(ctx context.Context) int {
 	// Catch signals first: an early SIGHUP must not kill the process.
@@ -116,71 +104,4 @@ func (in *invocation) logStart(s *service) {
 		in.log.Info("IANA's files are not all loaded yet; the starter table answers common queries, and the rest get 503",
 			"starter_date", builtin.StarterDate.Format(time.DateOnly))
 	}
-}
-
-// listen opens every listener before any serves, so a port in use fails the start cleanly.
-func (in *invocation) listen(ctx context.Context, s *service, certificates *server.Certificates) ([]endpoint, error) {
-	admin := server.Options{Draining: s.draining.Load, Logger: in.log, Sockets: server.NewSockets(server.Capacity())}
-	public := admin
-	public.Headers = s.headers
-	var endpoints []endpoint
-	var base string
-	for _, wanted := range []struct {
-		setting, address, scheme, path string
-		build                          func() *server.Server
-	}{
-		{"admin-listen", in.settings.AdminListen, "http", "/metrics", func() *server.Server {
-			return server.New(adminApp{s.metrics.Handler()}, nil, admin)
-		}},
-		{"tls-listen", in.settings.TLSListen, "https", s.redirector.BasePath() + "/", func() *server.Server {
-			return server.New(s.redirector, certificates, public)
-		}},
-		{"listen", in.settings.Listen, "http", s.redirector.BasePath() + "/", func() *server.Server {
-			return server.New(s.redirector, nil, public)
-		}},
-	} {
-		if wanted.address == "" {
-			continue
-		}
-		listener, err := server.Listen(ctx, wanted.address)
-		if err != nil {
-			return endpoints, fmt.Errorf("%w; choose another address with --%s", err, wanted.setting)
-		}
-		endpoints = append(endpoints, endpoint{wanted.build(), listener})
-		base = wanted.scheme + "://" + dialable(listener.Addr().String()) + wanted.path
-		in.log.Info("listening", "listener", wanted.setting, "address", listener.Addr().String(), "url", base)
-	}
-	in.log.Info("try: curl -i " + base + "domain/example.com")
-	return endpoints, nil
-}
-
-// dialable turns a listening address into one that a client on this host can reach.
-func dialable(address string) string {
-	host, port, _ := net.SplitHostPort(address)
-	if net.ParseIP(cmp.Or(host, "::")).IsUnspecified() {
-		host = "127.0.0.1"
-	}
-	return net.JoinHostPort(host, port)
-}
-
-func (in *invocation) shutDown(endpoints []endpoint) {
-	ctx, cancel := context.WithTimeout(context.Background(), shutdownLimit)
-	defer cancel()
-	var stopping sync.WaitGroup
-	for _, e := range endpoints {
-		stopping.Go(func() {
-			if err := e.Shutdown(ctx); err != nil {
-				in.log.Warn("closing connections that did not finish", "cause", err)
-			}
-			_ = e.listener.Close() // in case it never served
-		})
-	}
-	stopping.Wait()
-}
-
-// adminApp speaks no RDAP, so its refusals are plain text.
-type adminApp struct{ http.Handler }
-
-func (adminApp) Reject(w http.ResponseWriter, _ *http.Request, status int) {
-	http.Error(w, http.StatusText(status), status)
 }

@@ -12,6 +12,7 @@ import (
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/logging"
 	"rdap-redirector/internal/metrics"
+	"rdap-redirector/internal/relay"
 	"rdap-redirector/internal/screen"
 	"rdap-redirector/internal/web"
 	"rdap-redirector/redirector"
@@ -58,6 +59,13 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	options.Screen, options.RateLimitNotice = screen.Judge, screen.Notice()
 	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
+	if in.settings.Relaying {
+		relaying := in.settings.Relay
+		if relaying.UserAgent = userAgent(); s.metrics != nil {
+			relaying.Observe = s.metrics.ObserveRelay
+		}
+		options.Relay = relay.New(relaying).Serve
+	}
 	if slices.ContainsFunc(publicURLs, options.TLDServer.Equal) {
 		in.log.Warn("--tld-server is skipped: it is a --public-url, so a redirect to it would loop")
 		options.TLDServer = registry.BaseURL{}
@@ -65,7 +73,7 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	if s.redirector, err = redirector.New(options); err != nil {
 		return nil, err
 	}
-	site := web.Site{Redirector: s.redirector, Catalog: s.catalog, Identify: screen.Identify, PublicURLs: publicURLs, Version: version()}
+	site := web.Site{Redirector: s.redirector, Catalog: s.catalog, Identify: screen.Identify, PublicURLs: publicURLs, Version: version(), Relay: in.settings.Relaying}
 	site.Mount()
 	s.headers = slices.Concat(screen.Headers(), web.Headers())
 	return s, nil

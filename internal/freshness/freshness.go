@@ -34,6 +34,22 @@ func Remaining(h http.Header) (remaining time.Duration, stated bool) {
 	return max(slices.Min(lifetimes), 0) - Age(h), true
 }
 
+// RemainingShared is Remaining for a cache that many clients share (RFC 9111, 5.2.2), and at most limit.
+func RemainingShared(h http.Header, limit time.Duration) time.Duration {
+	if remaining, stated := Remaining(h); stated {
+		limit = min(limit, remaining)
+	}
+	for name, value := range directives(h) {
+		if maxAge, ok := seconds(value); ok && name == "s-maxage" {
+			limit = min(limit, maxAge-Age(h))
+		}
+		if name == "private" {
+			return 0
+		}
+	}
+	return limit
+}
+
 func directives(h http.Header) iter.Seq2[string, string] {
 	return func(yield func(name, value string) bool) {
 		for directive := range strings.SplitSeq(strings.ToLower(strings.Join(h.Values("Cache-Control"), ",")), ",") {

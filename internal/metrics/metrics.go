@@ -28,10 +28,12 @@ type Metrics struct {
 	registry  *prometheus.Registry
 	answers   *prometheus.CounterVec
 	redirects *prometheus.CounterVec
+	relayed   *prometheus.CounterVec
 	latency   prometheus.Histogram
 
 	byOutcome resolved[uint64]
 	byHost    resolved[string]
+	byRelayed resolved[[3]string]
 }
 
 // New returns the metrics of one process.
@@ -44,8 +46,11 @@ func New(version string, status func() catalog.Status, droppedLines func() uint6
 		redirects: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: prefix + "redirects_total", Help: "Redirects, by the host they point to.",
 		}, []string{"host"}),
+		relayed: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: prefix + "relay_queries_total", Help: "Queries that the relay took, by the host that was decided on.",
+		}, []string{"host", "outcome", "cache"}),
 		latency: prometheus.NewHistogram(prometheus.HistogramOpts{
-			Name: prefix + "request_duration_seconds", Help: "Time from a parsed request to its answer, without the network.",
+			Name: prefix + "request_duration_seconds", Help: "Time from a parsed request to its answer, without the network but for a relayed fetch.",
 			Buckets: []float64{2.5e-6, 1e-5, 2.5e-5, 1e-4, 2.5e-4, 1e-3, 1e-2, 0.1, 1},
 		}),
 	}
@@ -56,7 +61,7 @@ func New(version string, status func() catalog.Status, droppedLines func() uint6
 	dropped := prometheus.NewCounterFunc(prometheus.CounterOpts{
 		Name: prefix + "log_lines_dropped_total", Help: "Log lines lost because their reader was stuck or gone.",
 	}, func() float64 { return float64(droppedLines()) })
-	m.registry.MustRegister(m.answers, m.redirects, m.latency, build, dropped, fileCollector(status),
+	m.registry.MustRegister(m.answers, m.redirects, m.relayed, m.latency, build, dropped, fileCollector(status),
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return m
 }
@@ -84,6 +89,16 @@ func (m *Metrics) Observe(o redirector.Outcome) {
 		}).Inc()
 	}
 	m.latency.Observe(o.Elapsed.Seconds())
+}
+
+// ObserveRelay counts one of the relay's answers.
+func (m *Metrics) ObserveRelay(host, outcome, cache string) {
+	m.byRelayed.get([3]string{host, outcome, cache}, func(known int) prometheus.Counter {
+		if known >= maxHosts {
+			host = "other"
+		}
+		return m.relayed.WithLabelValues(host, outcome, cache)
+	}).Inc()
 }
 
 // resolved remembers counters in a map that is copied on write, so that reading takes no lock.

@@ -12,6 +12,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/netip"
 	"net/url"
 	"strings"
 	"time"
@@ -20,6 +21,7 @@ import (
 // Limits on one query.
 const (
 	MaxBody      = 8 << 20 // once decompressed
+	smallBody    = 128 << 10
 	maxRedirects = 5
 )
 
@@ -28,29 +30,44 @@ type Options struct {
 	UserAgent string
 	TLS       *tls.Config // nil for the system's roots
 
+	// Permit says which addresses may be asked. Default: all.
+	Permit func(netip.Addr) bool
+
 	// Pace is called before each request, redirects included, and may wait.
 	Pace func(ctx context.Context, host string) (Turn, error)
 }
 
 // Turn is the right to send one request to a host.
 type Turn interface {
+	// Enlarge is called before more than 128 KiB of a body is read, and may wait.
+	Enlarge(context.Context) error
 	// End takes the response with its body closed, or nil if there was none.
 	End(*http.Response)
 }
 
 // Client is safe for concurrent use.
 type Client struct {
-	options   Options
-	transport *http.Transport
+	options         Options
+	direct, proxied *http.Transport
 }
 
 // New returns a Client that honours HTTPS_PROXY and its kin.
 func New(options Options) *Client {
-	return &Client{options, &http.Transport{
-		Proxy: http.ProxyFromEnvironment, TLSClientConfig: options.TLS, ForceAttemptHTTP2: true,
-		MaxIdleConns: 64, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
-	}}
+	transport := func() *http.Transport {
+		return &http.Transport{
+			TLSClientConfig: options.TLS.Clone(), ForceAttemptHTTP2: true, TLSHandshakeTimeout: connectLimit,
+			MaxIdleConns: 64, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
+			HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: smallBody}, // what waits for Enlarge is not buffered either
+		}
+	}
+	c := &Client{options: options, direct: transport(), proxied: transport()}
+	c.direct.DialContext = (&net.Dialer{Timeout: connectLimit, Control: c.checkDial}).DialContext
+	c.proxied.DialContext, c.proxied.Proxy = (&net.Dialer{Timeout: connectLimit}).DialContext, http.ProxyFromEnvironment
+	return c
 }
+
+// connectLimit ends a dial or a handshake, which net/http lets outlive its request.
+const connectLimit = 11 * time.Second
 
 // Answer is a registry's response, after any redirects.
 type Answer struct {
@@ -97,7 +114,7 @@ func (c *Client) ask(ctx context.Context, target *url.URL) (answer Answer, err e
 	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{
 		"Accept": {"application/rdap+json, application/json;q=0.9"}, "User-Agent": {c.options.UserAgent},
 	}}
-	response, err := c.transport.RoundTrip(request.WithContext(ctx))
+	response, err := c.send(request.WithContext(ctx))
 	defer turn.End(response)
 	if err != nil {
 		return answer, err
@@ -105,13 +122,23 @@ func (c *Client) ask(ctx context.Context, target *url.URL) (answer Answer, err e
 	defer response.Body.Close()
 	answer = Answer{URL: target, Status: response.StatusCode, Header: response.Header}
 	if !isRedirect(answer.Status) {
-		answer.Body, err = readBody(response)
+		answer.Body, err = readBody(ctx, response, turn)
 	}
 	return answer, err
 }
 
-func readBody(response *http.Response) ([]byte, error) {
-	body, err := io.ReadAll(io.LimitReader(response.Body, MaxBody+1))
+func readBody(ctx context.Context, response *http.Response, turn Turn) ([]byte, error) {
+	if response.ContentLength > MaxBody {
+		return nil, ErrTooLarge
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, smallBody+1))
+	if err != nil || len(body) <= smallBody {
+		return body, err
+	}
+	if err := turn.Enlarge(ctx); err != nil {
+		return nil, err
+	}
+	body, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(body), response.Body), MaxBody+1))
 	if len(body) > MaxBody {
 		return nil, ErrTooLarge
 	}

@@ -89,7 +89,8 @@ type prober struct {
 // turn is a host's lock. Redirects can lead several servers' probes to one host.
 type turn chan struct{}
 
-func (t turn) End(*http.Response) { <-t }
+func (turn) Enlarge(context.Context) error { return nil }
+func (t turn) End(*http.Response)          { <-t }
 
 func (p *prober) pace(ctx context.Context, host string) (outbound.Turn, error) {
 	p.mu.Lock()

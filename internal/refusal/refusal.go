@@ -2,6 +2,7 @@
 package refusal
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"strconv"
@@ -23,6 +24,8 @@ const (
 	UnsupportedQuery
 	DataNotLoaded
 	InternalError
+	UpstreamFailed
+	UpstreamTimeout
 )
 
 var reasons = [...]struct{ word, title string }{
@@ -37,6 +40,8 @@ var reasons = [...]struct{ word, title string }{
 	UnsupportedQuery: {"unsupported-query", "Unsupported query"},
 	DataNotLoaded:    {"data-not-loaded", "Bootstrap data not loaded"},
 	InternalError:    {"internal-error", "Internal error"},
+	UpstreamFailed:   {"upstream-failed", "The registry failed"},
+	UpstreamTimeout:  {"upstream-timeout", "The registry did not answer in time"},
 }
 
 // String returns the reason as the Redirector-Reason header spells it, and ""
@@ -63,8 +68,10 @@ type errorBody struct {
 }
 
 // New builds the body at once, so that a refusal that is kept costs nothing to send.
+// With the zero Reason it is a body for a registry's own status.
 func New(status int, reason Reason, description ...string) *Refusal {
-	body, _ := json.Marshal(errorBody{[]string{"rdap_level_0"}, status, reasons[reason].title, description}) // strings always encode
+	title := cmp.Or(reasons[reason].title, http.StatusText(status), "Error")
+	body, _ := json.Marshal(errorBody{[]string{"rdap_level_0"}, status, title, description}) // strings always encode
 	body = append(body, '\n')
 	return &Refusal{
 		Status: status, Reason: reason, Description: description,

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"io"
 	"net/http"
 	"net/url"
 	"strings"
@@ -131,4 +132,10 @@ func (x *exchange) Write(body []byte) (int, error) {
 	x.WriteHeader(http.StatusOK)
 	x.response.AppendBody(body)
 	return len(body), nil
+}
+
+// Stream sends a body without copying it, after the handler has returned, and then closes it.
+func (x *exchange) Stream(body io.ReadCloser, size int) {
+	x.WriteHeader(http.StatusOK)
+	x.response.SetBodyStream(body, size)
 }

@@ -48,6 +48,7 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 		},
 		ConnState:      func(c net.Conn, state fasthttp.ConnState) { connOf(c).follow(state) },
 		ReadBufferSize: maxHeaders + maxTarget, MaxRequestBodySize: maxBody,
+		WriteBufferSize: 16 << 10, // one TLS record, and one write for most relayed records
 
 		CloseOnShutdown: true, ReduceMemoryUsage: true, LazyRequestTime: true, DisablePreParseMultipartForm: true,
 		NoDefaultServerHeader: true, NoDefaultContentType: true,

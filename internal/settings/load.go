@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/relay"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
@@ -151,6 +152,9 @@ func (l *Loader) checkTogether() {
 
 	options := s.Redirector
 	options.Table = func() *matcher.Table { return nil }
+	if s.Relaying {
+		options.Relay = new(relay.Relay).Serve // never called; it makes its path taken
+	}
 	if _, err := redirector.New(options); err != nil {
 		joined, _ := err.(interface{ Unwrap() []error }) // New documents that it joins
 		for _, mistake := range joined.Unwrap() {

@@ -13,6 +13,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/relay"
 	"rdap-redirector/internal/screen"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
@@ -27,6 +28,8 @@ type Settings struct {
 	Fetcher    fetcher.Options
 	Redirector redirector.Options
 	Screen     screen.Options
+	Relay      relay.Options
+	Relaying   bool
 
 	Listen, TLSListen, AdminListen string
 	TLSCert, TLSKey                string
@@ -56,6 +59,7 @@ const (
 	Data      = "Data"
 	Layers    = "Layers over IANA"
 	Answers   = "Answers"
+	Relay     = "Relay"
 	Listeners = "Listeners"
 	Clients   = "Clients"
 	General   = "General"
@@ -99,6 +103,12 @@ func (s *Settings) declare() []Group {
 	f.Var(toggle(&s.Redirector.RegisteredDomain), "registered-domain", "look up www.example.co.uk as example.co.uk, which its registry holds")
 	f.Var(toggle(&s.Redirector.MatchScheme), "match-scheme", "prefer a base URL with the request's own scheme")
 	f.Var(many(&s.Redirector.ForwardParams, "NAME", true, text), "forward-param", "pass this query parameter on to the registry")
+
+	f = group(Relay)
+	f.Var(toggle(&s.Relaying), "relay", "also serve /relay/, which fetches records from the registries")
+	f.Var(many(&s.Relay.Allow, "CIDR", true, network), "relay-allow", "addresses that it may ask, beyond the public ones")
+	f.Var(one(&s.Relay.TTL, "DURATION", "5m", duration), "relay-ttl", "the most time that it caches a record")
+	f.Var(one(&s.Relay.Rate, "N", "2", rate), "relay-rate", "fetches a second for each registry host; 0 for no limit")
 
 	f = group(Listeners)
 	f.Var(optional(&s.Listen, "ADDR", "127.0.0.1:8080", address), "listen", "plain HTTP; \"\" turns it off")

@@ -26,6 +26,7 @@ type pageData struct {
 	Base, Version string
 	Answer        *redirector.Explanation
 	Curl          string
+	Relayed       string // the path of the answer's record under the relay
 	Map           template.HTML
 }
 
@@ -50,6 +51,9 @@ func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
 		_, secure := s.Identify(r)
 		data.Answer = new(s.Redirector.Explain(text, secure))
 		data.Curl = s.curlLine(r.Host, secure, data.Answer)
+		if s.Relay && data.Answer.Location != "" {
+			data.Relayed = data.Base + "/relay" + data.Answer.Path
+		}
 	}
 	body := render("page.html", data)
 	w.Header().Set("Content-Security-Policy", contentSecurityPolicy)

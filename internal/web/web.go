@@ -24,6 +24,7 @@ type Site struct {
 	Identify   func(*http.Request) (client netip.Addr, secure bool)
 	PublicURLs []registry.BaseURL
 	Version    string
+	Relay      bool // it is on
 
 	mirror  []*mirrored
 	lastMap atomic.Pointer[renderedMap]

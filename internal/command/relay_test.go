@@ -1,0 +1,85 @@
+//go:build unix
+
+package command_test
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"rdap-redirector/internal/testkit"
+)
+
+// startRelay has one registry, for .test, and no other server at all.
+func startRelay(t *testing.T, baseURL string, prepare func(*testkit.Service), args ...string) *testkit.Service {
+	t.Helper()
+	dir := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"services": [[["test"], ["`+baseURL+`"]]]}`))
+	return testkit.StartWith(t, prepare, append([]string{"--source", dir, "--no-starter", "--tld-server=", "--relay"}, args...)...)
+}
+
+func TestOperatingTheRelay(t *testing.T) {
+	t.Parallel()
+	entered, release := make(chan struct{}), make(chan struct{})
+	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.Contains(r.URL.Path, "slow") {
+			close(entered)
+			<-release
+		}
+		_, _ = io.WriteString(w, "{}")
+	}))
+	defer mock.Close()
+	s := startRelay(t, mock.URL, func(*testkit.Service) {}, "--relay-allow", "127.0.0.1", "--base-path", "/rdap", "--drain", "1h",
+		"--trusted-proxy", "127.0.0.1", "--deny", "203.0.113.1", "--rate-limit", "0.001", "--rate-exempt", "127.0.0.1")
+	n := 0
+	testkit.Each(t, s.Clients, func(t *testing.T, c testkit.Client) {
+		n++
+		c.Expect(t, "/rdap/relay/domain/private.test 403 denied", "X-Forwarded-For: 203.0.113.1")
+		c.Expect(t, "/rdap/relay/domain/private.test 200\n/rdap/relay/domain/private.test 429 rate-limited", fmt.Sprint("X-Forwarded-For: 198.51.100.", n))
+		testkit.WantText(t, c.Get(t, "/rdap/?q=a.test").Text+c.Get(t, "/rdap/help").Text, `href="/rdap/relay/domain/a.test"`, "the base URL relay/")
+	})
+	labels := `host="` + mock.Listener.Addr().String() + `",outcome="record"} `
+	testkit.WantText(t, s.Admin.Get(t, "/metrics").Text+s.Log.String(), `relay_queries_total{cache="hit",`+labels+"2", `relay_queries_total{cache="miss",`+labels+"1",
+		"NOT private", "NOT beyond loopback")
+
+	inFlight := s.Plain.Send(t, "GET /rdap/relay/domain/slow.test HTTP/1.1\r\nHost: a\r\n\r\n")
+	<-entered
+	_ = s.Process.Signal(syscall.SIGTERM)
+	s.Plain.Await(t, "/readyz", "503")
+	_ = s.Process.Signal(syscall.SIGTERM)
+	close(release)
+	if answer, err := inFlight.Next(); err != nil || answer.Verdict() != "200" || s.Wait() != nil {
+		t.Errorf("a query in flight got %v, %v", answer, err)
+	}
+}
+
+func TestRelayIsOffByDefault(t *testing.T) {
+	t.Parallel()
+	testkit.Start(t).Plain.Expect(t, "/relay/help 400 malformed-query")
+	config := testkit.Write(t, t.TempDir(), "c.yaml", "extensions: [{id: relay, paths: {relay: ip}}]")
+	expect(t, 0, "extensions: 1", "check", config)
+	expect(t, 1, "redirector's own", "check", "--config", config, "--relay")
+}
+
+func TestRelayHonoursAProxy(t *testing.T) {
+	t.Parallel()
+	var asked testkit.Log
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprintln(&asked, r.Method, r.Host)
+		if r.Method == http.MethodConnect {
+			w.WriteHeader(http.StatusForbidden)
+			return
+		}
+		http.Redirect(w, r, map[string]string{"/domain/a.test": "https://secure.test/", "/domain/b.test": "http://inside.localhost/"}[r.URL.Path], http.StatusFound)
+	}))
+	defer proxy.Close()
+	// Every name here goes to this proxy, which passes nothing on.
+	s := startRelay(t, "http://registry.test/", func(s *testkit.Service) { s.Env = append(s.Env, "HTTP_PROXY="+proxy.URL, "HTTPS_PROXY="+proxy.URL) })
+	testkit.WantText(t, s.Plain.Get(t, "/relay/domain/a.test").Text+s.Plain.Get(t, "/relay/domain/b.test").Text,
+		"secure.test failed: Forbidden", "inside.localhost failed: its address is not public")
+	testkit.WantText(t, asked.String(), "GET registry.test", "CONNECT secure.test:443", "NOT inside")
+}

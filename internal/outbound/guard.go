@@ -1,0 +1,68 @@
+package outbound
+
+import (
+	"errors"
+	"net/http"
+	"net/netip"
+	"regexp"
+	"syscall"
+
+	"rdap-redirector/internal/special"
+	"rdap-redirector/registry"
+)
+
+// ErrAddress is for a server at an address that Options.Permit refuses.
+var ErrAddress = errors.New("its address is not public")
+
+// send picks the transport. A proxy is the operator's own choice, so its address is
+// not checked; and it resolves names itself, so only what a URL shows can be.
+func (c *Client) send(request *http.Request) (*http.Response, error) {
+	switch proxy, err := http.ProxyFromEnvironment(request); {
+	case err != nil:
+		return nil, errors.New("the proxy variable holds no URL") // the error would repeat it, password and all
+	case proxy == nil:
+		return c.direct.RoundTrip(request)
+	case !c.permitsHost(request.URL.Hostname()):
+		return nil, ErrAddress
+	default:
+		return c.proxied.RoundTrip(request)
+	}
+}
+
+// checkDial sees the address that is really dialled, whatever a name resolved to a moment before.
+func (c *Client) checkDial(_, address string, _ syscall.RawConn) error {
+	if dialled, err := netip.ParseAddrPort(address); err != nil || !c.permits(dialled.Addr()) {
+		return ErrAddress
+	}
+	return nil
+}
+
+func (c *Client) permits(addr netip.Addr) bool {
+	return c.options.Permit == nil || c.options.Permit(addr.Unmap().WithZone(""))
+}
+
+// Resolvers read these as addresses too: 2130706433, 0x7f.1 and a.localhost are loopback.
+var disguised = regexp.MustCompile(`(?i)(?:^|\.)(?:\d+|0x[[:xdigit:]]*|localhost)\.?$`)
+
+func (c *Client) permitsHost(host string) bool {
+	if addr, err := netip.ParseAddr(host); err == nil {
+		return c.permits(addr)
+	}
+	name, err := registry.ParseName(host)
+	return c.options.Permit == nil || err == nil && !disguised.MatchString(name.String())
+}
+
+var globalIPv6 = netip.MustParsePrefix("2000::/3")
+
+// IsPublic reports whether an address can be that of a server on the internet.
+func IsPublic(addr netip.Addr) bool {
+	resource, err := registry.ParsePrefix(addr.String())
+	if err != nil {
+		return false
+	}
+	// A host with IPv6 alone reaches IPv4 servers through NAT64.
+	if inner, certain := special.EmbeddedIPv4(resource.Prefix()); certain && !globalIPv6.Contains(addr) {
+		return IsPublic(inner)
+	}
+	return special.Find(resource) == nil && (resource.Kind() == registry.IPv4 || globalIPv6.Contains(addr))
+}
