@@ -2,6 +2,7 @@ package registry_test
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -224,5 +225,15 @@ func TestMessagesAreBounded(t *testing.T) {
 	_, err := registry.ParseLocal(registry.DNS, data)
 	if testkit.WantText(t, err.Error(), "bytes left out", "9900 more problems are left out"); len(err.Error()) > 10_000 {
 		t.Errorf("the message has %d bytes", len(err.Error()))
+	}
+}
+
+func TestWhatIsNotUsedCostsLittleMemory(t *testing.T) {
+	data := []byte(`{"other": [0` + strings.Repeat(",0", 1<<20) + `], "services": [[["com"], ["https://r.example/"]]]}`)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	testkit.Must(registry.Parse(registry.DNS, data))
+	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > uint64(len(data)) {
+		t.Errorf("%d bytes were allocated for a file of %d", after.TotalAlloc-before.TotalAlloc, len(data))
 	}
 }

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"net/http/httptest"
+	"regexp"
+	"strings"
+	"testing"
+
+	"rdap-redirector/internal/command"
+	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/testkit"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+// What has been released. Add to these lists; never change or remove an item.
+const (
+	// Each with its default, less --cache-dir's. A setting is also a variable and a config key.
+	releasedSettings = `source=https://data.iana.org/rdap/ offline=false allow-http-source=false min-refresh=5m max-refresh=24h
+		no-starter=false override= supplement= unlisted-tlds=false rir-stats= base-path= public-url= redirect-status=302
+		miss-status=404 max-age=1h tld-server=https://rdap.iana.org/ match-scheme=false forward-param= listen=127.0.0.1:8080
+		tls-listen= tls-cert= tls-key= admin-listen= drain=0s rate-limit=0 rate-burst=0 rate-exempt= deny= trusted-proxy=
+		client-ip-header=X-Forwarded-For config= access-log=false log-level=info log-format=text cache-dir
+		registered-domain=false recommended=false relay=false relay-allow= relay-ttl=5m relay-rate=2`
+
+	releasedCommands = "serve, lookup --json, fetch, check, healthcheck --ready, version, probe --json, fetch --merged"
+
+	releasedMetrics = `answers_total{kind,reason,source,status} redirects_total{host} request_duration_seconds_bucket{le}
+		data_ready data_warnings build_info{version} file_loaded{file,layer} file_entries{file,layer} file_age_seconds{file,layer}
+		file_last_success_timestamp_seconds{file,layer} file_held_back{file,layer} file_failing{file,layer}
+		file_failures_total{file,layer}
+		file_suspect_move{file,layer} log_lines_dropped_total relay_queries_total{cache,host,outcome}`
+)
+
+// releasedSamples are files as users have stored them, a query, and where they send it.
+var releasedSamples = []struct{ args, want string }{
+	{"--source http://127.0.0.1:18090/ --cache-dir testdata/cache-v1 --no-starter a.special.com", "https://special.example/domain/a.special.com"},
+	{"--override testdata/override a.bücher.com", "https://override.example/domain/a.xn--bcher-kva.com"},
+	{"--override testdata/override AS64512", "https://override.example/autnum/64512"},
+	{"--supplement testdata/supplement a.uk.com", "https://supplement.example/domain/a.uk.com"},
+	{"--supplement testdata/supplement 193.0.0.1", "https://supplement.example/ip/193.0.0.1"},
+	{"--config testdata/config.yaml /rpki1_roa/1.0.0.1?lang=de", "https://ap.example/rpki1_roa/1.0.0.1?lang=de\n  extension, 307"},
+	{"--rir-stats testdata/delegated AS174", "https://ap.example/autnum/174"},
+
+	{"--source http://127.0.0.1:18091/ --cache-dir testdata/cache-v1-settled a.later", "https://br.example/domain/a.later"},
+	{"--supplement testdata/flat a.gl", "https://flat.example/gl/domain/a.gl"},
+	{"--supplement testdata/flat a.closed.com", "no-known-server"},
+	{"--supplement testdata/flat 193.0.2.1", "https://flat.example/ip/193.0.2.1"},
+	{"--supplement testdata/flat /entity/GOGL", "https://flat.example/entity/GOGL"},
+}
+
+func TestReleaseKeepsItsPromises(t *testing.T) {
+	run := func(line string) (int, string) {
+		var output testkit.Log
+		return command.Run(t.Context(), command.Process{Args: strings.Fields(line), Stdout: &output, Stderr: &output}), output.String()
+	}
+	t.Run("flags", func(t *testing.T) {
+		flags := settings.NewLoader().Flags
+		for setting := range strings.FieldsSeq(releasedSettings) {
+			name, initial, fixed := strings.Cut(setting, "=")
+			if flag := flags.Lookup(name); flag == nil || fixed && flag.DefValue != initial {
+				t.Errorf("%s is now %+v", setting, flag)
+			}
+		}
+		for line := range strings.SplitSeq(releasedCommands, ", ") {
+			if status, output := run(line + " --help"); status != 0 {
+				t.Errorf("%s: %s", line, output)
+			}
+		}
+	})
+	t.Run("metrics", func(t *testing.T) {
+		mock := httptest.NewServer(testkit.File("{}"))
+		defer mock.Close()
+		s := testkit.Start(t, "--relay", "--relay-allow", "127.0.0.1", "--tld-server", mock.URL)
+		s.Plain.Expect(t, "/relay/domain/com 200\n/domain/com 302 "+mock.URL+"/domain/com")
+		served := regexp.MustCompile(`="[^"]*"`).ReplaceAllString(s.Admin.Get(t, "/metrics").Text, "")
+		for metric := range strings.FieldsSeq(releasedMetrics) {
+			testkit.WantText(t, served, "\nrdap_redirector_"+metric+" ")
+		}
+	})
+	t.Run("stored files", func(t *testing.T) {
+		for _, sample := range releasedSamples {
+			_, output := run("lookup --offline --source testdata/source --cache-dir= " + sample.args)
+			testkit.WantText(t, output, sample.want, "NOT ignoring", "NOT not loaded")
+		}
+	})
+}
