@@ -2,17 +2,13 @@ package fetcher
 
 import (
 	"cmp"
-	"context"
 	"errors"
-	"fmt"
 	"io"
 	"log/slog"
 	"net/url"
 	"strconv"
 	"sync"
 	"time"
-
-	"rdap-redirector/internal/problems"
 )
 
 // ErrInvalid marks a file that arrived whole and that Parse refused.
@@ -141,119 +137,4 @@ func (f *File[T]) Status() Status {
 		_, status.NextRefresh, _ = f.fetcher.fresh.GetWithExpiration(f.key)
 	}
 	return status
-}
-
-// Load reads what is on disk: a local file, or a URL's cached copy. It uses no
-// network. Status tells of any failure.
-func (f *File[T]) Load() {
-	f.attempt(func() error {
-		if f.url == nil {
-			return f.readLocal()
-		}
-		f.restore()
-		return nil
-	})
-}
-
-// Refresh asks the source once, unless the copy is fresh or a retry is not yet
-// due. Status tells of any failure.
-func (f *File[T]) Refresh(ctx context.Context) {
-	if f.frozen() || f.untilDue() > 0 {
-		return
-	}
-	f.attempt(func() error {
-		if f.url == nil {
-			return f.readLocal()
-		}
-		err := f.download(ctx)
-		if errors.Is(ctx.Err(), context.Canceled) {
-			return nil // a shutdown is no failure of the source
-		}
-		return err
-	})
-}
-
-// Run refreshes the file whenever it is due, until ctx ends.
-func (f *File[T]) Run(ctx context.Context) {
-	for ctx.Err() == nil {
-		f.Refresh(ctx)
-		// Timers stand still while a machine sleeps, so look at the clock now and then.
-		due := time.After(min(f.untilDue(), time.Minute))
-		if f.frozen() {
-			due = nil
-		}
-		select {
-		case <-ctx.Done():
-		case <-f.wake:
-			f.fetcher.fresh.Delete(f.key)
-			f.turn.Lock()
-			f.seen, f.refused = "", refused{}
-			f.turn.Unlock()
-			if f.frozen() {
-				f.Load()
-			}
-		case <-due:
-		}
-	}
-}
-
-func (f *File[T]) frozen() bool { return f.url != nil && f.fetcher.options.Offline }
-
-func (f *File[T]) untilDue() time.Duration {
-	if _, expires, live := f.fetcher.fresh.GetWithExpiration(f.key); live {
-		return time.Until(expires)
-	}
-	return 0
-}
-
-// rest leaves the source alone for a while.
-func (f *File[T]) rest(d time.Duration) {
-	if d > 0 { // go-cache reads any other as "for ever"
-		f.fetcher.fresh.Set(f.key, f.good, d)
-	}
-}
-
-// attempt runs one step, and turns its error or panic into a later retry.
-func (f *File[T]) attempt(step func() error) {
-	f.turn.Lock()
-	defer f.turn.Unlock()
-	defer func() {
-		if cause := recover(); cause != nil {
-			f.fail(fmt.Errorf("internal error: %v", cause))
-		}
-	}()
-	if err := step(); err != nil {
-		f.fail(err)
-	}
-}
-
-func (f *File[T]) fail(err error) {
-	f.streak++
-	f.mu.Lock()
-	f.lastErr = withoutPlace(err)
-	f.failures++
-	f.mu.Unlock()
-
-	log := f.log.With("cause", problems.Summary(f.lastErr.Error()), "last_good_copy", f.good.present())
-	if f.url == nil {
-		f.rest(pollInterval)
-		log.Warn("file not loaded")
-		return
-	}
-	wait := f.backoff(err)
-	f.rest(wait)
-	log.Warn("refresh failed", "retry_in", wait.Round(100*time.Millisecond).String())
-}
-
-// accept makes next the last good copy, fresh until next.Expires.
-func (f *File[T]) accept(next snapshot[T]) {
-	changed := next.digest != f.good.digest
-	f.streak, f.refused = 0, refused{}
-	f.mu.Lock()
-	f.good, f.lastErr = next, nil
-	f.mu.Unlock()
-	f.rest(time.Until(next.Expires))
-	if changed && f.spec.OnChange != nil {
-		f.spec.OnChange()
-	}
 }

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/matcher"
@@ -75,64 +74,6 @@ func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slo
 	return c, nil
 }
 
-// patience is how long a source may hold up a start or a command that can do without it.
-const patience = 3 * time.Second
-
-// refresher is a file of any type.
-type refresher interface {
-	Refresh(context.Context)
-	title() string
-}
-
-// refreshBriefly reports whether the source answered in time.
-func (c *Catalog) refreshBriefly(ctx context.Context, file refresher) bool {
-	ctx, cancel := context.WithCancel(ctx) // to the fetcher, this is no failure of the source
-	defer cancel()
-	timer := time.AfterFunc(patience, cancel)
-	file.Refresh(ctx)
-	inTime := timer.Stop()
-	if !inTime {
-		c.log.Warn("going on without waiting longer for the source", "file", file.title(), "waited", patience.String())
-	}
-	return inTime
-}
-
-// Run keeps every file fresh until ctx ends.
-func (c *Catalog) Run(ctx context.Context) {
-	c.each(func(file *bootstrapFile) { file.Run(ctx) }, func(file *statsFile) { file.Run(ctx) })
-}
-
-// Refresh brings every file that is due up to date, once. It waits only briefly
-// for a local layer, and for a file of which there is a stale copy.
-func (c *Catalog) Refresh(ctx context.Context) {
-	refresh := func(file refresher, needed bool) {
-		if needed {
-			file.Refresh(ctx)
-		} else {
-			c.refreshBriefly(ctx, file)
-		}
-	}
-	c.each(func(file *bootstrapFile) {
-		if !file.late {
-			refresh(file, file.layer == matcher.IANA && file.Status().LastSuccess.IsZero())
-		}
-	}, func(file *statsFile) { refresh(file, file.Status().LastSuccess.IsZero()) })
-}
-
-func (c *Catalog) each(bootstrap func(*bootstrapFile), stats func(*statsFile)) {
-	var running sync.WaitGroup
-	for _, file := range c.bootstrap {
-		running.Go(func() { bootstrap(file) })
-	}
-	for _, file := range c.stats {
-		running.Go(func() {
-			file.Load()
-			stats(file)
-		})
-	}
-	running.Wait()
-}
-
 // Table returns the current table. It takes no lock.
 func (c *Catalog) Table() *matcher.Table { return c.current.Load().table }
 
@@ -178,29 +119,4 @@ func Locate(place string, err error) error {
 		located = append(located, fmt.Errorf("%s: %s", place, line))
 	}
 	return errors.Join(located...)
-}
-
-// Download is a file of any type.
-type Download interface {
-	Refresh(context.Context)
-	Status() fetcher.Status
-}
-
-// Insist refreshes a file, and tries up to three more times if the source asks
-// for a wait of a minute or less.
-func Insist(ctx context.Context, file Download) {
-	file.Refresh(ctx)
-	for range 3 {
-		var answer interface{ Throttled() bool }
-		status := file.Status()
-		if !errors.As(status.LastError, &answer) || !answer.Throttled() || time.Until(status.NextRefresh) > time.Minute {
-			return
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(time.Until(status.NextRefresh) + time.Millisecond):
-			file.Refresh(ctx)
-		}
-	}
 }

@@ -17,9 +17,9 @@ import (
 
 const mine = `{"com": "https://mine.example/"}`
 
-func (f fixture) file(layer, name string) catalog.FileStatus {
+func (f fixture) dnsFile(layer string) catalog.FileStatus {
 	for _, file := range f.Status().Files {
-		if file.Layer == layer && file.Name == name {
+		if file.Layer == layer && file.Name == "dns.json" {
 			return file
 		}
 	}
@@ -49,7 +49,7 @@ func TestAURLWithNoFileIsFailing(t *testing.T) {
 		}
 		host.SetAll(nil)
 		sleep(2 * time.Hour)
-		testkit.WantText(f.T, f.file("override", "dns.json").LastError, "404", "no other file")
+		testkit.WantText(f.T, f.dnsFile("override").LastError, "404", "no other file")
 		f.expect("a.com override mine.example\nAS1 override mine.example")
 		start().expect("a.com override mine.example")
 
@@ -68,7 +68,7 @@ func TestAURLWithNoFileIsFailing(t *testing.T) {
 func TestAMistypedURLShowsAndRecovers(t *testing.T) {
 	layerURL(t, nil, func(start func() fixture, host *testkit.IANA) {
 		f := start().run()
-		testkit.WantText(f.T, f.file("override", "dns.json").LastError, "no other file")
+		testkit.WantText(f.T, f.dnsFile("override").LastError, "no other file")
 		sleep(time.Hour)
 		host.SetAll(testkit.Reply(http.StatusForbidden))
 		host.Set("dns.json", testkit.File(mine))
@@ -86,12 +86,12 @@ func TestADanglingLinkIsFailing(t *testing.T) {
 			testkit.Skip(t, err.Error())
 		}
 		f := open(t, fetcher.Options{}, catalog.Options{Source: source, Override: dir}).run()
-		testkit.WantText(t, f.file("override", "dns.json").LastError, "link that leads nowhere")
+		testkit.WantText(t, f.dnsFile("override").LastError, "link that leads nowhere")
 		target := testkit.Write(t, elsewhere, "target", mine)
 		sleep(2 * time.Second)
 		_ = os.Remove(target)
 		sleep(5 * time.Second)
-		testkit.WantText(t, f.file("override", "dns.json").LastError, "link that leads nowhere")
+		testkit.WantText(t, f.dnsFile("override").LastError, "link that leads nowhere")
 		f.expect("a.com override mine.example")
 		_ = os.Remove(filepath.Join(dir, "dns.json"))
 		sleep(2 * time.Second)
@@ -112,7 +112,7 @@ func TestGuardsMeasureAgainstWhatHasStood(t *testing.T) {
 	type step struct {
 		count int
 		year  string
-		hours time.Duration
+		hours int
 		want  int
 	}
 	for name, steps := range map[string][]step{
@@ -131,11 +131,11 @@ func TestGuardsMeasureAgainstWhatHasStood(t *testing.T) {
 					iana.Set("dns.json", names(s.count, s.year, "https://a.example/"))
 					f := open(t, fetcher.Options{Transport: iana.Transport(), CacheDir: cache}, catalog.Options{Source: iana.URL})
 					f.Refresh(t.Context())
-					if sleep(s.hours * time.Hour); s.hours == 48 {
+					if sleep(time.Duration(s.hours) * time.Hour); s.hours == 48 {
 						f.Refresh(t.Context())
 						sleep(time.Hour)
 					}
-					if got := f.file("iana", "dns.json"); got.Entries != s.want {
+					if got := f.dnsFile("iana"); got.Entries != s.want {
 						t.Fatalf("at %+v: got %+v", s, got)
 					}
 				}

@@ -1,10 +1,6 @@
 package catalog
 
 import (
-	"cmp"
-	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -42,18 +38,3 @@ func (e *edition) merge(iana *bootstrapFile) *Document {
 	}
 	return newDocument(file, merged.File(e.table, file.Kind, file.Publication, e.documents[iana].Raw))
 }
-
-// Complete brings every file up to date, waiting for slow sources too, and returns
-// what could not be loaded. It is for a command whose output must lack no layer.
-func (c *Catalog) Complete(ctx context.Context) (err error) {
-	c.each(func(file *bootstrapFile) { Insist(ctx, file) }, func(file *statsFile) { Insist(ctx, file) })
-	for _, file := range c.Status().Files {
-		if file.LastError != "" || !file.Loaded && !file.Absent {
-			err = errors.Join(err, fmt.Errorf("%s %s: %s", file.Layer, file.Name, cmp.Or(file.LastError, NotCached)))
-		}
-	}
-	return err
-}
-
-// NotCached is why a file with no error is not loaded.
-const NotCached = "it is not in the cache, and --offline forbids a download"

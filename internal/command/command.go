@@ -9,12 +9,8 @@ import (
 	"io"
 	"log/slog"
 	"os/signal"
-	"regexp"
-	"slices"
 	"strings"
 	"syscall"
-
-	"github.com/spf13/pflag"
 
 	"rdap-redirector/internal/logging"
 	"rdap-redirector/internal/problems"
@@ -144,58 +140,6 @@ func Run(ctx context.Context, process Process) int {
 		in.log.Warn("ignoring an environment variable that names no setting", "variable", variable)
 	}
 	return cmd.run(in, ctx)
-}
-
-func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
-	name := "serve"
-	if len(in.operands) > 0 {
-		name, in.operands = in.operands[0], in.operands[1:]
-	}
-	all := commands()
-	i := slices.IndexFunc(all, func(c command) bool { return c.name == name })
-	if i < 0 {
-		return command{}, fmt.Errorf("unknown command %q; to look it up, write: rdap-redirector lookup %s", name, shellWord(name))
-	}
-	for _, other := range all {
-		if other.ownFlag != all[i].ownFlag && flags.Changed(other.ownFlag) {
-			return command{}, fmt.Errorf("--%s is a flag of %s, not of %s", other.ownFlag, other.name, name)
-		}
-	}
-	if all[i].operands == "" && len(in.operands) > 0 {
-		return command{}, fmt.Errorf("%s takes no argument, and got %q", name, in.operands[0])
-	}
-	return all[i], nil
-}
-
-// checkSwitches catches "--offline false", which would turn the switch on.
-func (in *invocation) checkSwitches(flags *pflag.FlagSet) error {
-	for i, arg := range in.Args[:max(len(in.Args)-1, 0)] {
-		name, isFlag := strings.CutPrefix(arg, "--")
-		if arg == "--" {
-			break
-		}
-		if flag := flags.Lookup(name); !isFlag || flag == nil || flag.NoOptDefVal == "" {
-			continue
-		}
-		switch next := in.Args[i+1]; strings.ToLower(next) {
-		case "true", "false", "yes", "on", "off":
-			return fmt.Errorf("%s takes no separate value, and got %q; write %s=%s", arg, next, arg, next)
-		case "no", "0", "1": // a TLD and two AS numbers as well
-			if name != "json" {
-				fmt.Fprintf(in.Stderr, "rdap-redirector: %s is on, and %q is an argument; as its value, write %s=%s\n", arg, next, arg, next)
-			}
-		}
-	}
-	return nil
-}
-
-var plainWord = regexp.MustCompile(`^[\w.:/@-]+$`)
-
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 func (in *invocation) newLogger(level slog.Level) *slog.Logger {

@@ -63,7 +63,8 @@ func TestSIGTERMIsHeardWhileALayerHangs(t *testing.T) {
 	if err := process.Start(); err != nil {
 		t.Fatal(err)
 	}
-	defer testkit.Must(listener.Accept()).Close()
+	asked := testkit.Must(listener.Accept())
+	defer func() { _ = asked.Close() }()
 	if err := errors.Join(process.Process.Signal(syscall.SIGTERM), process.Wait()); err != nil {
 		t.Error(err)
 	}

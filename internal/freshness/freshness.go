@@ -65,7 +65,7 @@ func Age(h http.Header) time.Duration {
 	age, _ := seconds(h.Get("Age"))
 	// Date is cut to the second, so a difference of one says nothing.
 	if sent, err := http.ParseTime(h.Get("Date")); err == nil && time.Since(sent) >= 2*time.Second {
-		age = max(age, min(time.Since(sent).Truncate(time.Second), maxSeconds))
+		age = max(age, min(time.Since(sent).Truncate(time.Second), longest))
 	}
 	return age
 }
@@ -91,7 +91,7 @@ func untilDate(h http.Header, text string) time.Duration {
 	return time.Until(date)
 }
 
-const maxSeconds = math.MaxInt32 * time.Second
+const longest = math.MaxInt32 * time.Second
 
 // RFC 9111, 1.2.2: a number that is too large counts as the largest.
 func seconds(text string) (time.Duration, bool) {

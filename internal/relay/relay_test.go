@@ -225,10 +225,10 @@ func TestCaching(t *testing.T) {
 		"private": reply(200, record, "Cache-Control", "Private, max-age=60"), "bad": reply(400, "{}"), "down": reply(500, ""),
 	}
 	over(t, relay.Options{TTL: 5 * time.Minute}, false, byName(handlers), func(f *fixture) {
-		for name, lifetime := range map[string]time.Duration{"record": 300, "free": 60, "brief": 30, "shared": 30, "secret": 0, "private": 0, "bad": 0, "down": 0} {
+		for name, lifetime := range map[string]int64{"record": 300, "free": 60, "brief": 30, "shared": 30, "secret": 0, "private": 0, "bad": 0, "down": 0} {
 			var fetches []int64
-			for _, step := range []time.Duration{0, max(lifetime-20, 0), 21} {
-				f.skew.Add(int64(step * time.Second))
+			for _, step := range []int64{0, max(lifetime-20, 0), 21} {
+				f.skew.Add(step * int64(time.Second))
 				before := f.requests.Load()
 				f.Get(f.T, "/relay/domain/"+name+".com")
 				fetches = append(fetches, f.requests.Load()-before)

@@ -88,7 +88,7 @@ func (c *conn) Read(p []byte) (int, error) {
 			c.phase, wanted = receiving, time.Now().Add(c.options.ReadTimeout)
 		}
 		if moved(&c.read, wanted) {
-			_ = c.Conn.SetReadDeadline(wanted) // if the connection is closed, Read says so
+			_ = c.SetReadDeadline(wanted) // if the connection is closed, Read says so
 		}
 	}
 	return c.ahead.Read(p)
@@ -100,7 +100,7 @@ func (c *conn) Write(p []byte) (int, error) {
 		c.phase, c.answered = answering, time.Now()
 		c.socket.markIdle(c.answered)
 		if moved(&c.write, c.answered.Add(c.options.WriteTimeout)) {
-			_ = c.Conn.SetWriteDeadline(c.write)
+			_ = c.SetWriteDeadline(c.write)
 		}
 	}
 	return c.Conn.Write(p)

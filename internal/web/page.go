@@ -59,7 +59,7 @@ func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
 	w.Header().Set("Referrer-Policy", "no-referrer")
 	w.Header().Set("Cache-Control", "no-store")
-	send(w, http.StatusOK, "text/html; charset=utf-8", body)
+	send(w, "text/html; charset=utf-8", body)
 }
 
 // curlLine asks this service the explained query. The Host header is a

@@ -56,15 +56,14 @@ func asset(name, contentType string) http.HandlerFunc {
 	body, _ := assets.ReadFile("assets/" + name) // the tests fetch each
 	return func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Cache-Control", "public, max-age=3600")
-		send(w, http.StatusOK, contentType, body)
+		send(w, contentType, body)
 	}
 }
 
 // send leaves it to the server to drop the body for HEAD.
-func send(w http.ResponseWriter, status int, contentType string, body []byte) {
+func send(w http.ResponseWriter, contentType string, body []byte) {
 	describe(w.Header(), contentType)
 	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	w.WriteHeader(status)
 	_, _ = w.Write(body) // a client that has left needs no answer
 }
 

@@ -1,0 +1,111 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"rdap-redirector/fetcher"
+	"rdap-redirector/matcher"
+)
+
+// patience is how long a source may hold up a start or a command that can do without it.
+const patience = 3 * time.Second
+
+// refresher is a file of any type.
+type refresher interface {
+	Refresh(context.Context)
+	title() string
+}
+
+// refreshBriefly reports whether the source answered in time.
+func (c *Catalog) refreshBriefly(ctx context.Context, file refresher) bool {
+	ctx, cancel := context.WithCancel(ctx) // to the fetcher, this is no failure of the source
+	defer cancel()
+	timer := time.AfterFunc(patience, cancel)
+	file.Refresh(ctx)
+	inTime := timer.Stop()
+	if !inTime {
+		c.log.Warn("going on without waiting longer for the source", "file", file.title(), "waited", patience.String())
+	}
+	return inTime
+}
+
+// Run keeps every file fresh until ctx ends.
+func (c *Catalog) Run(ctx context.Context) {
+	c.each(func(file *bootstrapFile) { file.Run(ctx) }, func(file *statsFile) { file.Run(ctx) })
+}
+
+// Refresh brings every file that is due up to date, once. It waits only briefly
+// for a local layer, and for a file of which there is a stale copy.
+func (c *Catalog) Refresh(ctx context.Context) {
+	refresh := func(file refresher, needed bool) {
+		if needed {
+			file.Refresh(ctx)
+		} else {
+			c.refreshBriefly(ctx, file)
+		}
+	}
+	c.each(func(file *bootstrapFile) {
+		if !file.late {
+			refresh(file, file.layer == matcher.IANA && file.Status().LastSuccess.IsZero())
+		}
+	}, func(file *statsFile) { refresh(file, file.Status().LastSuccess.IsZero()) })
+}
+
+func (c *Catalog) each(bootstrap func(*bootstrapFile), stats func(*statsFile)) {
+	var running sync.WaitGroup
+	for _, file := range c.bootstrap {
+		running.Go(func() { bootstrap(file) })
+	}
+	for _, file := range c.stats {
+		running.Go(func() {
+			file.Load()
+			stats(file)
+		})
+	}
+	running.Wait()
+}
+
+// Download is a file of any type.
+type Download interface {
+	Refresh(context.Context)
+	Status() fetcher.Status
+}
+
+// Insist refreshes a file, and tries up to three more times if the source asks
+// for a wait of a minute or less.
+func Insist(ctx context.Context, file Download) {
+	file.Refresh(ctx)
+	for range 3 {
+		var answer interface{ Throttled() bool }
+		status := file.Status()
+		if !errors.As(status.LastError, &answer) || !answer.Throttled() || time.Until(status.NextRefresh) > time.Minute {
+			return
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(time.Until(status.NextRefresh) + time.Millisecond):
+			file.Refresh(ctx)
+		}
+	}
+}
+
+// Complete brings every file up to date, waiting for slow sources too, and returns
+// what could not be loaded. It is for a command whose output must lack no layer.
+func (c *Catalog) Complete(ctx context.Context) (err error) {
+	c.each(func(file *bootstrapFile) { Insist(ctx, file) }, func(file *statsFile) { Insist(ctx, file) })
+	for _, file := range c.Status().Files {
+		if file.LastError != "" || !file.Loaded && !file.Absent {
+			err = errors.Join(err, fmt.Errorf("%s %s: %s", file.Layer, file.Name, cmp.Or(file.LastError, NotCached)))
+		}
+	}
+	return err
+}
+
+// NotCached is why a file with no error is not loaded.
+const NotCached = "it is not in the cache, and --offline forbids a download"
