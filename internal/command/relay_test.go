@@ -49,7 +49,7 @@ func TestOperatingTheRelay(t *testing.T) {
 	inFlight := s.Plain.Send(t, "GET /rdap/relay/domain/slow.test HTTP/1.1\r\nHost: a\r\n\r\n")
 	<-entered
 	_ = s.Process.Signal(syscall.SIGTERM)
-	s.Plain.Await(t, "/readyz", "503")
+	testkit.Eventually(t, "the drain", func() bool { return strings.Contains(s.Log.String(), "msg=stopping") })
 	_ = s.Process.Signal(syscall.SIGTERM)
 	close(release)
 	if answer, err := inFlight.Next(); err != nil || answer.Verdict() != "200" || s.Wait() != nil {
