@@ -3,11 +3,11 @@ package redirector
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
 
-	"rdap-redirector/internal/pasted"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/refusal"
 	"rdap-redirector/internal/suffix"
@@ -43,44 +43,49 @@ type Candidate struct {
 
 // Explain takes what a person would paste: a name, URL, e-mail address, IP
 // address, prefix, range, AS number, handle or RDAP path. The description says how
-// it was read. secure stands for the scheme of the request, which
-// matters only with Options.MatchScheme.
+// it was read. secure stands for the scheme of the request, which matters only
+// with Options.MatchScheme.
 func (r *Redirector) Explain(text string, secure bool) Explanation {
 	text = strings.TrimSpace(text)
-	reading := pasted.Reading{Refusal: targetTooLong}
-	if len(text) <= maxTarget {
-		reading = r.reader.Read(text)
-	}
-	d := decision{refusal: reading.Refusal}
-	if d.refusal == nil {
-		path, rawQuery, _ := strings.Cut(reading.Target, "?")
-		if d = r.decide(path, rawQuery, way{secure: secure}); reading.Host {
-			d.Value = r.registered(&d)
-		}
-	}
-	text = strings.Trim(text, "\uFEFF\u200B")
-	e := Explanation{Query: textfile.Printable(text[:min(len(text), maxTarget)]), Kind: d.Kind.String(), Lost: []Candidate{}}
+	d, notes := r.decideText(text, secure)
+	shown := strings.Trim(text[:min(len(text), maxTarget)], "\uFEFF\u200B")
+	e := Explanation{Query: textfile.Printable(shown), Kind: d.Kind.String(), Lost: []Candidate{}}
 	switch {
 	case d.refusal != nil:
-		e.Status, e.Reason, e.Description = d.refusal.Status, d.refusal.Reason.String(), append(e.Description, d.refusal.Description...)
-		e.Help = d.refusal.Help
-		if d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.Value == "" {
-			e.Description = append(e.Description, reading.Notes...)
-			return e
-		}
+		e.Status, e.Reason, e.Help = d.refusal.Status, d.refusal.Reason.String(), d.refusal.Help
+		e.Description = slices.Clone(d.refusal.Description)
 	case d.Kind == query.Help:
 		d.Head = "help"
 		e.Status, e.Description = http.StatusOK, []string{"The redirector answers this itself."}
 	default:
 		r.explainRedirect(&e, &d)
 	}
+	e.Description = append(e.Description, notes...)
+	if d.refusal != nil && (d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.Value == "") {
+		return e // it was not understood, so it has no path
+	}
 	e.Path = "/" + d.Path()
-	e.Description = append(e.Description, reading.Notes...)
-	if len(reading.Notes) == 0 && !strings.Contains(strings.ToLower(text), strings.ToLower(d.Value)) {
+	if len(notes) == 0 && !strings.Contains(strings.ToLower(text), strings.ToLower(d.Value)) {
 		e.Description = append(e.Description, "In a query it is written "+d.Value+".")
 	}
 	r.advise(&e, &d)
 	return e
+}
+
+// decideText also returns how the reading differs from the text.
+func (r *Redirector) decideText(text string, secure bool) (d decision, notes []string) {
+	if len(text) > maxTarget {
+		return decision{refusal: targetTooLong}, nil
+	}
+	reading := r.reader.Read(text)
+	if reading.Refusal != nil {
+		return decision{refusal: reading.Refusal}, reading.Notes
+	}
+	path, rawQuery, _ := strings.Cut(reading.Target, "?")
+	if d = r.decide(path, rawQuery, way{secure: secure}); reading.Host {
+		d.Value = r.registered(&d)
+	}
+	return d, reading.Notes
 }
 
 var sourceWords = map[string]string{

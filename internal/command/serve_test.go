@@ -246,3 +246,11 @@ func TestRecommended(t *testing.T) {
 	testkit.WantText(t, s.Log.String(), "--unlisted-tlds --registered-domain --rir-stats=all --miss-status=501")
 	testkit.WantText(t, s.Plain.Get(t, "/?q=a.eu").Text, `href="https://www.iana.org/domains/root/db/eu.html"`)
 }
+
+func TestADoubtfulLayerLoadsWithAWarning(t *testing.T) {
+	t.Parallel()
+	s := testkit.Start(t, "--supplement", filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"de": "https://r.example/domain/"}`)))
+	s.Plain.Expect(t, "/domain/a.de 302 https://r.example/domain/domain/a.de")
+	testkit.WantText(t, s.Log.String(), "WARN", "leave out domain/")
+	testkit.WantText(t, s.Plain.Get(t, "/status").Text, "supplement dns.json: line 1: base URL")
+}
