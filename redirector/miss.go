@@ -16,7 +16,7 @@ import (
 )
 
 // misses is the answers that one table's misses have had. They name no query, so
-// each is built once, and a miss costs no more than a hit.
+// each is built once.
 type misses struct {
 	table *matcher.Table
 	built sync.Map // from missCause to *refusal.Refusal

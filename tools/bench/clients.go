@@ -29,18 +29,18 @@ function init() for i, path in ipairs(paths) do requests[i] = wrk.format("GET", 
 function request() n = n % #requests + 1; return requests[n] end
 function done(summary, latency)
   local e = summary.errors
-  print("result " .. table.concat({summary.requests, summary.duration, latency:percentile(99), e.status, e.connect + e.read + e.write + e.timeout}, " "))
+  print("result " .. table.concat({summary.requests, latency:percentile(99), e.status, e.connect + e.read + e.write + e.timeout}, " "))
 end`)
 }
 
-type wrkRun struct{ requests, microseconds, p99, refused float64 }
+type wrkRun struct{ requests, p99, refused float64 }
 
 func (b *bench) wrk(script, url string, flags ...string) (run wrkRun) {
 	text := output("taskset", slices.Concat([]string{"-c", loadCore, "wrk", "-t1", "-c64", fmt.Sprintf("-d%.0fs", b.duration.Seconds()), "-s", script},
 		clientHeaders, flags, []string{url})...)
 	_, result, _ := strings.Cut(text, "result ")
 	var broken float64
-	if testkit.Must(fmt.Sscan(result, &run.requests, &run.microseconds, &run.p99, &run.refused, &broken)); broken > 0 {
+	if testkit.Must(fmt.Sscan(result, &run.requests, &run.p99, &run.refused, &broken)); broken > 0 {
 		panic("broken connections:\n" + text)
 	}
 	return run

@@ -42,7 +42,7 @@ func main() {
 	var b bench
 	flag.StringVar(&b.source, "source", source, "directory of IANA's files, as the fetch command writes it")
 	flag.StringVar(&stats, "stats", stats, "pattern of RIR statistics files")
-	flag.StringVar(&b.only, "only", "", "of the throughput cases, run nginx, the mix, and those whose name holds this; of the cpu loads, only those")
+	flag.StringVar(&b.only, "only", "", "of the throughput cases, run the mix and those whose name holds this; of the cpu loads, only those")
 	flag.StringVar(&b.against, "against", "", "another build, which the cpu part measures too")
 	flag.IntVar(&b.rounds, "rounds", 21, "interleaved rounds of cpu and throughput; medians are shown")
 	flag.DurationVar(&b.duration, "duration", time.Second, "of each wrk run, in whole seconds")

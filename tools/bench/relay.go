@@ -91,14 +91,15 @@ func (b *bench) relayRate(p *process) {
 	var rates [2][]float64
 	for range b.rounds {
 		for i, paths := range [][]string{direct, relayed} {
-			run := b.wrk(b.script("relay", paths), p.url)
+			script, before := b.script("relay", paths), p.cpuSeconds()
+			run := b.wrk(script, p.url)
 			if run.refused > 0 {
 				panic("wrong answers from the relay")
 			}
-			rates[i] = append(rates[i], run.requests/run.microseconds*1e6)
+			rates[i] = append(rates[i], run.requests/(p.cpuSeconds()-before))
 		}
 	}
-	fmt.Printf("cached 5 KB records: %.0f a second; of the redirect rate: %s\n", median(rates[1]), spread(ratios(rates[1], rates[0])))
+	fmt.Printf("cached 5 KB records: %.0f for each CPU second; of the redirect rate: %s\n", median(rates[1]), spread(ratios(rates[1], rates[0])))
 }
 
 // askAll counts the answers by status, with 0 for none.

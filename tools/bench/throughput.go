@@ -26,6 +26,7 @@ type contender struct {
 	rates, p99s []float64
 }
 
+// throughput compares the features by requests for each second of the server's CPU, as wrk's core limits the plain rate.
 func (b *bench) throughput() {
 	mix, misses := b.script("mix", mixedQueries(b.source)), b.script("misses", missingQueries())
 	hosts := b.script("hosts", hostQueries(b.source))
@@ -46,7 +47,6 @@ func (b *bench) throughput() {
 
 	var contenders []*contender
 	for i, c := range []*contender{
-		{name: "nginx, fixed redirect", start: b.nginx, script: mix},
 		{name: "the mix", start: product(b.binary), script: mix},
 		{name: "with RIR statistics", start: product(b.binary, stats...), script: mix},
 		{name: "with --registered-domain", start: product(b.binary, "--registered-domain"), script: mix},
@@ -56,7 +56,7 @@ func (b *bench) throughput() {
 		{name: "every file new each second", start: product(b.binary, "--source", changing.URL, "--max-refresh", "1s"), script: mix},
 		{name: "only misses", start: product(b.binary), script: misses, misses: true},
 	} {
-		if i < 2 || strings.Contains(c.name, b.only) {
+		if i == 0 || strings.Contains(c.name, b.only) {
 			contenders = append(contenders, c)
 		}
 	}
@@ -78,24 +78,24 @@ func (b *bench) throughput() {
 func (b *bench) measure(c *contender) {
 	p := c.process
 	check(p.Process.Signal(syscall.SIGCONT))
+	before := p.cpuSeconds()
 	run := b.wrk(c.script, p.url)
+	spent := p.cpuSeconds() - before
 	p.scrape()
 	check(p.Process.Signal(syscall.SIGSTOP))
 
 	if c.misses && run.refused != run.requests || !c.misses && run.refused > 0 {
 		panic(c.name + ": wrong answers")
 	}
-	c.rates, c.p99s = append(c.rates, run.requests/run.microseconds*1e6), append(c.p99s, run.p99/1e3)
+	c.rates, c.p99s = append(c.rates, run.requests/spent), append(c.p99s, run.p99/1e3)
 }
 
 func report(contenders []*contender) {
-	nginx, mix := contenders[0], contenders[1]
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "case\trequests/s\tof nginx\t(quartiles)\tof the mix\tp99 ms\tof nginx\tpeak MB")
+	fmt.Fprintln(table, "case\trequests for each CPU second\tof the mix\t(quartiles)\tp99 ms\tpeak MB")
 	for _, c := range contenders {
-		fmt.Fprintf(table, "%s\t%.0f\t%s\t%.2f\t%.2f\t%.1f\t%.1f\n", c.name,
-			median(c.rates), spread(ratios(c.rates, nginx.rates)), median(ratios(c.rates, mix.rates)),
-			median(c.p99s), median(ratios(c.p99s, nginx.p99s)), c.process.peakMB())
+		fmt.Fprintf(table, "%s\t%.0f\t%s\t%.2f\t%.1f\n", c.name,
+			median(c.rates), spread(ratios(c.rates, contenders[0].rates)), median(c.p99s), c.process.peakMB())
 	}
 	check(table.Flush())
 }
