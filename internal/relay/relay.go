@@ -34,8 +34,10 @@ type Options struct {
 	Now     func() time.Time // by which records age
 }
 
-// cacheBytes is some 4,000 records of the usual size.
-const cacheBytes = 24 << 20
+const (
+	cacheBytes = 24 << 20 // some 4,000 records of the usual size
+	maxCached  = 2 << 20  // a few larger records would push out all the rest
+)
 
 // Relay is safe for concurrent use.
 type Relay struct {

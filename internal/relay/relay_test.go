@@ -137,7 +137,7 @@ func TestOnlyTheRecordPasses(t *testing.T) {
 			f.Errorf("the large record differs; HEAD says %d bytes", head.ContentLength)
 		}
 		f.Expect(f.T, "/domain/a.com 302 "+f.mock.URL+"/domain/a.com")
-		f.wantRequests(4)
+		f.wantRequests(5) // the large one is not cached
 	})
 }
 

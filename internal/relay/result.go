@@ -68,6 +68,9 @@ func (r *Relay) fetch(ctx context.Context, location string) *result {
 	default:
 		res.outcome = "refused"
 	}
+	if len(res.body) > maxCached {
+		res.lifetime = 0
+	}
 	if res.status != http.StatusOK && !outbound.IsJSON(res.body) {
 		res.body = refusal.New(res.status, 0, fmt.Sprintf("%s answered %d, with no RDAP body.", server, res.status), advice).Body
 	}

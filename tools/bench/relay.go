@@ -21,7 +21,7 @@ import (
 // mockRegistry answers by a name's first label.
 func mockRegistry() *httptest.Server {
 	record := func(size int) []byte { return []byte(`{"x": "` + strings.Repeat("a", size-9) + `"}`) }
-	usual, largest := record(5000), record(8<<20)
+	usual, large, largest := record(5000), record(2<<20), record(8<<20)
 	return httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch kind, _, _ := strings.Cut(path.Base(r.URL.Path), "."); kind {
 		case "hanging":
@@ -30,6 +30,8 @@ func mockRegistry() *httptest.Server {
 			for err := error(nil); err == nil; {
 				_, err = w.Write(largest)
 			}
+		case "large":
+			_, _ = w.Write(large)
 		case "largest":
 			_, _ = w.Write(largest)
 		default:
@@ -61,6 +63,7 @@ func (b *bench) relay() {
 		{"100,000 distinct records of 5 KB", 8, 100_000, "usual.%d.test"},
 		{"500 clients, a registry that hangs", 500, 500, "hanging.%d.test"},
 		{"500 clients, endless bodies", 500, 500, "endless.%d.test"},
+		{"500 clients, distinct 2 MiB records", 500, 500, "large.%d.test"},
 		{"500 clients, distinct 8 MiB records", 500, 500, "largest.%d.test"},
 		{"500 clients, one 8 MiB record", 500, 500, "largest.test?ignored=%d"},
 	} {
