@@ -80,6 +80,8 @@ func (c *checker) path(path string) {
 		c.directory(path, !looksLikeIANA(path))
 	case kind >= 0:
 		c.file(path, registry.Kind(kind), true)
+	case !info.Mode().IsRegular(): // a pipe can be read only once, so a look at its content would empty it
+		c.settings(loadConfig(path))
 	default:
 		c.byContent(path)
 	}

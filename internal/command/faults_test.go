@@ -89,3 +89,13 @@ func TestSilentConnectionsLeaveRoomUnderTheFileLimit(t *testing.T) {
 	s.Plain.Await(t, "/domain/a.new", "302 https://br.example/domain/a.new")
 	testkit.WantText(t, s.Log.String(), "NOT too many open files")
 }
+
+func TestCheckReadsAConfigFromAPipe(t *testing.T) {
+	t.Parallel()
+	process := exec.Command(testkit.Binary(), "check", "/dev/stdin")
+	process.Stdin = strings.NewReader("drain: soon\n")
+	output, _ := process.CombinedOutput()
+	if testkit.WantText(t, string(output), `line 1: drain: "soon"`); process.ProcessState.ExitCode() != 1 {
+		t.Errorf("status %d", process.ProcessState.ExitCode())
+	}
+}

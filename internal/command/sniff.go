@@ -19,16 +19,14 @@ import (
 // In statistics, the first line that is no comment has fields between bars.
 var statsStart = regexp.MustCompile(`^(?:\s*#.*\n)*\s*[\w.]+\|.*\|.*\|`)
 
-// byContent checks a file whose name does not say what it is.
+// byContent checks a regular file whose name does not say what it is. It reads the file more than once.
 func (c *checker) byContent(path string) {
 	head, packed := readHead(path)
 	if packed || statsStart.MatchString(head) {
 		c.stats(path)
 		return
 	}
-	loader := settings.NewLoader()
-	_ = loader.Flags.Set("config", path) // any text is a path
-	s, err := loader.Load(nil)
+	s, err := loadConfig(path)
 	if err != nil && strings.HasPrefix(strings.TrimSpace(head), "{") { // a config file may be JSON too
 		if kind, fits := guessKind(path); fits || strings.Contains(head, `"services"`) {
 			c.file(path, kind, true)
@@ -37,6 +35,12 @@ func (c *checker) byContent(path string) {
 		}
 	}
 	c.settings(s, err)
+}
+
+func loadConfig(path string) (*settings.Settings, error) {
+	loader := settings.NewLoader()
+	_ = loader.Flags.Set("config", path) // any text is a path
+	return loader.Load(nil)
 }
 
 // readHead returns a file's first lines as UTF-8, or that it is gzip or bzip2, as only statistics may be.
