@@ -66,6 +66,21 @@ func (m *member) report(found bool) {
 	}
 }
 
+// anyOtherFound waits, if need be, for the others' first tries.
+func (m *member) anyOtherFound(ctx context.Context) bool {
+	others, found := m.others(), func(other *member) bool { return other.found.Load() }
+	for _, other := range others {
+		if slices.ContainsFunc(others, found) {
+			return true
+		}
+		select {
+		case <-other.heard:
+		case <-ctx.Done():
+		}
+	}
+	return slices.ContainsFunc(others, found)
+}
+
 func isMissing(code int) bool { return code == http.StatusNotFound || code == http.StatusGone }
 
 // confirmAbsence returns nil if the source has other files of the group.
@@ -73,28 +88,20 @@ func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error 
 	if f.member == nil {
 		return nil
 	}
-	others := f.member.others()
+	none := fmt.Errorf("%w, and no other file is found under that URL", answer)
 	if !f.good.present() { // nothing is at stake, so what the others last found will do
-		for _, other := range others {
-			if slices.ContainsFunc(others, func(m *member) bool { return m.found.Load() }) {
-				break
-			}
-			select {
-			case <-other.heard:
-			case <-ctx.Done():
-			}
-		}
-		if slices.ContainsFunc(others, func(m *member) bool { return m.found.Load() }) {
+		if f.member.anyOtherFound(ctx) {
 			return nil
 		}
-	} else if slices.ContainsFunc(others, func(m *member) bool { return f.fetcher.status(ctx, m.url) == http.StatusOK }) {
-		// The source may have come back in between.
-		if isMissing(f.fetcher.status(ctx, f.url)) {
-			return nil
-		}
+		return none
+	}
+	if !slices.ContainsFunc(f.member.others(), func(m *member) bool { return f.fetcher.status(ctx, m.url) == http.StatusOK }) {
+		return none
+	}
+	if !isMissing(f.fetcher.status(ctx, f.url)) { // the source has come back in between
 		return answer
 	}
-	return fmt.Errorf("%w, and no other file is found under that URL", answer)
+	return nil
 }
 
 // status asks with GET, which every source knows, and reads no body. It is 0 for no answer.

@@ -23,16 +23,18 @@ func (f *File[T]) readLocal() error {
 		f.rest(pollInterval)
 		return nil
 	}
+	f.seen = ""
 	next, err := f.openLocal()
-	if err == nil || isRefusal(err) {
+	switch {
+	case err == nil:
 		f.seen = fingerprint
-	} else if f.seen = ""; f.lastErr != nil && withoutPlace(err).Error() == f.lastErr.Error() {
+		f.accept(f.polled(next))
+	case isRefusal(err):
+		f.seen = fingerprint
+	case f.lastErr != nil && withoutPlace(err).Error() == f.lastErr.Error():
 		// What cannot be read is tried at each poll, and counts as one failure.
 		f.rest(pollInterval)
 		return nil
-	}
-	if err == nil {
-		f.accept(f.polled(next))
 	}
 	return err
 }

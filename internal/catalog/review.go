@@ -34,20 +34,19 @@ func (b *builder) review() {
 }
 
 func (b *builder) reviewEntry(source matcher.Source, entry registry.Entry, iana *matcher.Match) {
-	var finding string
-	switch {
-	case iana.Service.URL().Equal(server(entry.Service)):
-		finding = "is redundant: IANA's entry %[4]q names the same server"
-	case source == matcher.Override:
-		finding = "conflicts with IANA's entry %[4]q (%[5]s), and wins"
-	case iana.Entry == entry.Resource.String():
-		finding = "conflicts with IANA's entry (%[5]s), and loses"
-	default:
-		return
+	report := func(finding func() string) {
+		b.found.Add(func() string {
+			return fmt.Sprintf("%s %s: entry %q %s", source, entry.Resource.Kind().FileName(), entry.Resource, finding())
+		})
 	}
-	b.found.Add(func() string {
-		return fmt.Sprintf("%[1]s %[2]s: entry %[3]q "+finding, source, entry.Resource.Kind().FileName(), entry.Resource, iana.Entry, iana.Service.URL())
-	})
+	switch theirs := iana.Service.URL(); {
+	case theirs.Equal(server(entry.Service)):
+		report(func() string { return fmt.Sprintf("is redundant: IANA's entry %q names the same server", iana.Entry) })
+	case source == matcher.Override:
+		report(func() string { return fmt.Sprintf("conflicts with IANA's entry %q (%s), and wins", iana.Entry, theirs) })
+	case iana.Entry == entry.Resource.String():
+		report(func() string { return fmt.Sprintf("conflicts with IANA's entry (%s), and loses", theirs) })
+	}
 }
 
 // reportHidden reports overrides that are broader than entries of IANA's.

@@ -20,7 +20,7 @@ import (
 
 // Limits on one query.
 const (
-	MaxBody      = 8 << 20 // once decompressed
+	maxBody      = 8 << 20 // once decompressed
 	smallBody    = 128 << 10
 	maxRedirects = 5
 )
@@ -128,7 +128,7 @@ func (c *Client) ask(ctx context.Context, target *url.URL) (answer Answer, err e
 }
 
 func readBody(ctx context.Context, response *http.Response, turn Turn) ([]byte, error) {
-	if response.ContentLength > MaxBody {
+	if response.ContentLength > maxBody {
 		return nil, ErrTooLarge
 	}
 	body, err := io.ReadAll(io.LimitReader(response.Body, smallBody+1))
@@ -138,8 +138,8 @@ func readBody(ctx context.Context, response *http.Response, turn Turn) ([]byte, 
 	if err := turn.Enlarge(ctx); err != nil {
 		return nil, err
 	}
-	body, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(body), response.Body), MaxBody+1))
-	if len(body) > MaxBody {
+	body, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(body), response.Body), maxBody+1))
+	if len(body) > maxBody {
 		return nil, ErrTooLarge
 	}
 	return body, err

@@ -32,7 +32,7 @@ func (r *reading) readNumbers(text string) bool {
 	numbers, handle, spaced := asForm.FindStringSubmatch(text), netHandle.FindStringSubmatch(text), spacedForm.FindStringSubmatch(text)
 	switch err := cmp.Or(errRange, errMask); {
 	case err != nil:
-		r.Refusal = refusal.Malformed("The value cannot be used: "+err.Error()+".", "192.0.2.0 - 192.0.2.255 or 192.0.2.0/255.255.255.0")
+		r.Refusal = refusal.BadValue(err, "192.0.2.0 - 192.0.2.255 or 192.0.2.0/255.255.255.0")
 	case len(prefixes) == 1:
 		r.note("The range is exactly the prefix " + prefixes[0].String() + ".")
 		r.lookUp(query.IP, prefixes[0].String())
@@ -58,7 +58,7 @@ func (r *reading) readNumbers(text string) bool {
 func (r *reading) readASNumbers(first, last string) {
 	if last != "" {
 		if _, err := registry.ParseASRange(first + "-" + last); err != nil {
-			r.Refusal = refusal.Malformed("The value cannot be used: "+err.Error()+".", "AS64496 - AS64511")
+			r.Refusal = refusal.BadValue(err, "AS64496 - AS64511")
 			return
 		}
 		r.note("A lookup takes one AS number, so the range was read as its first.")

@@ -91,7 +91,7 @@ func (r *reading) read(text string) {
 		r.lookUp(query.IP, text)
 	case strings.Contains(text, `\`):
 		r.Refusal = filePath
-	case strings.ContainsAny(text, "/@:?#[") || mailto.MatchString(text):
+	case strings.ContainsAny(text, "/@:?#["):
 		r.readURL(mailto.ReplaceAllString(text, "$1"), false)
 	case strings.Contains(text, "*") && strings.Contains(text, "."):
 		r.note("It holds a *, so it was read as a search.")

@@ -32,13 +32,9 @@ func (q *Query) parseValue(kind Kind, escaped string) *refusal.Refusal {
 		err = q.setValue(kind, text)
 	}
 	if err != nil {
-		return badValue(err, lookupForms[kind])
+		return refusal.BadValue(err, lookupForms[kind])
 	}
 	return nil
-}
-
-func badValue(err error, form string) *refusal.Refusal {
-	return refusal.Malformed("The value cannot be used: "+err.Error()+".", form)
 }
 
 func (q *Query) setValue(kind Kind, text string) error {

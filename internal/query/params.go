@@ -32,7 +32,7 @@ func (p *Parser) forward(q *Query, rawQuery string) *refusal.Refusal {
 			continue
 		}
 		if _, err := url.QueryUnescape(escaped); err != nil {
-			return badValue(errBadEscape, name+"=50%25")
+			return refusal.BadValue(errBadEscape, name+"=50%25")
 		}
 		kept = append(kept, name+"="+escapeOpaque(escaped))
 	}

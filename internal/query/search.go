@@ -76,10 +76,10 @@ func (q *Query) parsePattern(parameter, escaped string) *refusal.Refusal {
 	q.Head = q.Kind.String() + "?" + parameter + "="
 	pattern, err := url.QueryUnescape(escaped)
 	if err != nil {
-		return badValue(errBadEscape, searches[q.Kind].form)
+		return refusal.BadValue(errBadEscape, searches[q.Kind].form)
 	}
 	if pattern, err = clean(pattern); err != nil {
-		return badValue(err, searches[q.Kind].form)
+		return refusal.BadValue(err, searches[q.Kind].form)
 	}
 	before, after, partial := strings.Cut(pattern, "*")
 	var refused *refusal.Refusal
@@ -97,7 +97,7 @@ func (q *Query) parsePattern(parameter, escaped string) *refusal.Refusal {
 		err = q.setValue(q.Kind.lookup(), pattern)
 	}
 	if err != nil {
-		return badValue(err, searches[q.Kind].form)
+		return refusal.BadValue(err, searches[q.Kind].form)
 	}
 	return refused
 }

@@ -92,6 +92,11 @@ func Malformed(cause, form string) *Refusal {
 	return New(http.StatusBadRequest, MalformedQuery, cause, "Write it as in "+form)
 }
 
+// BadValue is Malformed, for a value that a parser has refused.
+func BadValue(err error, form string) *Refusal {
+	return Malformed("The value cannot be used: "+err.Error()+".", form)
+}
+
 // Unsupported refuses a valid query that cannot be routed (RFC 9082, 1).
 func Unsupported(cause string) *Refusal {
 	return New(http.StatusNotImplemented, UnsupportedQuery, cause,
