@@ -153,8 +153,7 @@ func TestAHangHoldsUpNothingElse(t *testing.T) {
 	transport := iana.Transport()
 	f := open(t, fetcher.Options{Transport: transport}, catalog.Options{Source: iana.URL})
 	f.Refresh(t.Context())
-	hang := func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }
-	iana.Set("dns.json", hang)
+	iana.Set("dns.json", testkit.Hang)
 	iana.Set("asn.json", testkit.File(strings.Replace(sourceFile("asn.json"), "ri.example", "moved.example", 1)))
 	f.run().fetcher.RefreshAll()
 	testkit.Eventually(t, "the other file", func() bool {

@@ -45,7 +45,7 @@ func TestVerdicts(t *testing.T) {
 		{"known.zz", "not-rdap its answer is over 8 MiB", testkit.File(record + strings.Repeat(" ", 8<<20))},
 		{"known.zz", "not-rdap its redirect was not followed: it leads in a loop", testkit.Reply(http.StatusFound, "Location", "/again")},
 		{"known.zz", "unreachable for a random name, it answered 503", onlyKnown(testkit.Reply(http.StatusServiceUnavailable))},
-		{"known.zz", "unreachable no whole answer within 2s", func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }},
+		{"known.zz", "unreachable no whole answer within 2s", testkit.Hang},
 	} {
 		server := httptest.NewServer(c.handler)
 		result := probe.Run(t.Context(), []probe.Target{{Zone: "zz", Name: c.name, BaseURL: server.URL + "/"}},

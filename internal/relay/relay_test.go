@@ -112,8 +112,6 @@ func reply(status int, body string, header ...string) http.HandlerFunc {
 	}
 }
 
-func hang(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }
-
 func TestOnlyTheRecordPasses(t *testing.T) {
 	var got atomic.Value
 	large := `{"x": "` + strings.Repeat("a", 8<<20-9) + `"}`
@@ -176,11 +174,11 @@ func TestOnlyARegistrySaysNotFound(t *testing.T) {
 func TestTimeout(t *testing.T) {
 	t.Parallel()
 	over(t, relay.Options{Timeout: 300 * time.Millisecond}, false, byName(map[string]http.HandlerFunc{
-		"silent": hang,
+		"silent": testkit.Hang,
 		"slow": func(w http.ResponseWriter, r *http.Request) {
 			_, _ = io.WriteString(w, "{")
 			_ = http.NewResponseController(w).Flush()
-			hang(w, r)
+			testkit.Hang(w, r)
 		},
 	}), func(f *fixture) {
 		for _, name := range []string{"silent.com", "slow.com"} {

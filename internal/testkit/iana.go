@@ -105,3 +105,10 @@ func Reply(status int, header ...string) http.HandlerFunc {
 		}
 	}
 }
+
+// Hang never finishes its answer. A handler that just returned once the client gave
+// up would send an empty 200, which the client can still read.
+func Hang(_ http.ResponseWriter, r *http.Request) {
+	<-r.Context().Done()
+	panic(http.ErrAbortHandler)
+}
