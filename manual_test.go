@@ -18,8 +18,8 @@ import (
 
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/command"
-	"rdap-redirector/internal/metrics"
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
+	"rdap-redirector/internal/server/metrics"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/redirector"
 )

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"rdap-redirector/internal/command"
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/testkit"
 )
 

@@ -22,7 +22,7 @@ import (
 	policy "k8s.io/api/policy/v1"
 	"sigs.k8s.io/yaml"
 
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/testkit"
 )
 

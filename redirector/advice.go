@@ -3,9 +3,9 @@ package redirector
 import (
 	"sync"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/matcher"
 )
 

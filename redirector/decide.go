@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )

@@ -9,8 +9,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
-	"rdap-redirector/internal/suffix"
+	"rdap-redirector/internal/query/refusal"
+	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"

@@ -3,7 +3,7 @@ package redirector
 import (
 	"time"
 
-	"rdap-redirector/internal/extension"
+	"rdap-redirector/internal/query/extension"
 )
 
 // Extension declares an RDAP extension whose paths and parameters are routed.

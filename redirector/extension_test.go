@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/redirector"
 )

@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"time"
 
-	"rdap-redirector/internal/builtin"
-	"rdap-redirector/internal/extension"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/query/extension"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )

@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"rdap-redirector/internal/refusal"
-	"rdap-redirector/internal/special"
-	"rdap-redirector/internal/suffix"
+	"rdap-redirector/internal/query/refusal"
+	"rdap-redirector/internal/query/special"
+	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"

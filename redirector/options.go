@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"rdap-redirector/internal/extension"
 	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/query/extension"
 )
 
 // OptionError is a mistake in Options.

@@ -7,7 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 )
 
 // serveQuery is the request path: parse, match, answer.

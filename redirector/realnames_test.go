@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/net/idna"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"

@@ -19,10 +19,10 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"rdap-redirector/internal/extension"
-	"rdap-redirector/internal/pasted"
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/suffix"
+	"rdap-redirector/internal/query/extension"
+	"rdap-redirector/internal/query/pasted"
+	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )

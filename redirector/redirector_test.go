@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"

@@ -6,7 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 )
 
 // Reason is why a request got no redirect.

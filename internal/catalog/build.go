@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"rdap-redirector/fetcher"
-	"rdap-redirector/internal/merged"
+	"rdap-redirector/internal/catalog/merged"
 	"rdap-redirector/registry"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/span"
 	"rdap-redirector/registry"
 )

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"rdap-redirector/fetcher"
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/registry"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/problems"
-	"rdap-redirector/internal/settings"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/registry"
 )

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"syscall"
 
-	"rdap-redirector/internal/logging"
+	"rdap-redirector/internal/command/logging"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/problems"
-	"rdap-redirector/internal/settings"
 	"rdap-redirector/internal/textfile"
 )
 

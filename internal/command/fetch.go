@@ -13,7 +13,7 @@ import (
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/registry"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
 )
 
 const introduction = `rdap-redirector sends each RDAP query to the authoritative server.

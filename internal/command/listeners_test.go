@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"rdap-redirector/internal/screen"
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
+	"rdap-redirector/internal/server/screen"
 	"rdap-redirector/internal/testkit"
 )
 

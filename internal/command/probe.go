@@ -12,7 +12,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"rdap-redirector/internal/probe"
+	"rdap-redirector/internal/outbound/probe"
 )
 
 const probeDetails = `

@@ -10,10 +10,10 @@ import (
 	"syscall"
 	"time"
 
-	"rdap-redirector/internal/builtin"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/catalog/builtin"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/server"
-	"rdap-redirector/internal/settings"
 )
 
 func (in *invocation) serve(ctx context.Context) int {

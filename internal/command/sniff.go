@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/settings"
+	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/registry"
 )

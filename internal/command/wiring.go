@@ -10,11 +10,11 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/logging"
-	"rdap-redirector/internal/metrics"
-	"rdap-redirector/internal/relay"
-	"rdap-redirector/internal/screen"
-	"rdap-redirector/internal/web"
+	"rdap-redirector/internal/command/logging"
+	"rdap-redirector/internal/outbound/relay"
+	"rdap-redirector/internal/server/metrics"
+	"rdap-redirector/internal/server/screen"
+	"rdap-redirector/internal/server/web"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
 )

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"syscall"
 
-	"rdap-redirector/internal/special"
+	"rdap-redirector/internal/query/special"
 	"rdap-redirector/registry"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"rdap-redirector/internal/extension"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/extension"
+	"rdap-redirector/internal/query/refusal"
 )
 
 // parameters yields each decoded name with its value still escaped, in order.

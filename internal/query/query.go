@@ -5,8 +5,8 @@ package query
 import (
 	"strings"
 
-	"rdap-redirector/internal/extension"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/extension"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/registry"
 )
 

@@ -3,7 +3,7 @@ package query
 import (
 	"strings"
 
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 )
 
 // This file is draft-ietf-regext-rdap-referrals-05.

@@ -10,7 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/registry"
 )
 

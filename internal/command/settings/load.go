@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/problems"
-	"rdap-redirector/internal/relay"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )

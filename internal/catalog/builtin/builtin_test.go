@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"unicode"
 
-	"rdap-redirector/internal/extension"
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
-	"rdap-redirector/internal/suffix"
+	"rdap-redirector/internal/query/extension"
+	"rdap-redirector/internal/query/refusal"
+	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/registry"
 )

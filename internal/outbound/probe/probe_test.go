@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/probe"
+	"rdap-redirector/internal/outbound/probe"
 	"rdap-redirector/internal/testkit"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"rdap-redirector/internal/iprange"
 	"rdap-redirector/internal/query"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/registry"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/merged"
+	"rdap-redirector/internal/catalog/merged"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"

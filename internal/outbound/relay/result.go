@@ -13,7 +13,7 @@ import (
 	"rdap-redirector/internal/freshness"
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/problems"
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/internal/textfile"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/relay"
-	"rdap-redirector/internal/screen"
+	"rdap-redirector/internal/outbound/relay"
+	"rdap-redirector/internal/server/screen"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
 )

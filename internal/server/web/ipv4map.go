@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"rdap-redirector/internal/builtin"
+	"rdap-redirector/internal/catalog/builtin"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )

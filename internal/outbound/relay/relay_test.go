@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/relay"
+	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"

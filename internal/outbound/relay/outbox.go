@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"sync"
 
-	"rdap-redirector/internal/refusal"
+	"rdap-redirector/internal/query/refusal"
 )
 
 const (

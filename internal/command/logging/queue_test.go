@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"rdap-redirector/internal/logging"
+	"rdap-redirector/internal/command/logging"
 )
 
 func TestQueueDropsOnlyWhileItsReaderIsStuck(t *testing.T) {
