@@ -106,7 +106,8 @@ func TestAMillionClients(t *testing.T) {
 			testkit.WantText(t, s.Admin.Get(t, "/metrics").Text, `status="302"} 1e+06`)
 			s.Clients[i].Expect(t, "/help 200\n/help 429 rate-limited", "X-Forwarded-For: 192.0.2.1")
 			peak := testkit.Must(testkit.PeakMB(s.Process.Pid))
-			if t.Logf("peak memory: %.0f MB", peak); peak >= 100 {
+			t.Logf("peak memory: %.0f MB", peak)
+			if peak >= 100 {
 				t.Fail()
 			}
 		})

@@ -12,8 +12,8 @@ import (
 	"time"
 )
 
-// A source that has lost every file is broken; one that has lost a file among
-// others has had it removed. So the files of a Spec.Group share what they find.
+// group is the files of one Spec.Group. A 404 for one of them means that it was removed
+// only if the source still has another; a source that has none of them is broken.
 
 type group struct {
 	mu      sync.Mutex
@@ -45,23 +45,31 @@ func (m *member) others() []*member {
 	return slices.DeleteFunc(slices.Clone(m.group.members), func(other *member) bool { return other == m })
 }
 
+// tried records that the source has been asked, and reports whether that was the first time.
 func (m *member) tried() (first bool) {
 	if m != nil {
-		m.once.Do(func() { close(m.heard); first = true })
+		m.once.Do(func() {
+			close(m.heard)
+			first = true
+		})
 	}
 	return first
 }
 
+// report records whether the source has the file.
 func (m *member) report(found bool) {
 	if m == nil {
 		return
 	}
-	// The others may be failing only for want of this news.
-	if was := m.found.Swap(found); !m.tried() && found && !was {
-		for _, other := range m.others() {
-			if !other.found.Load() {
-				signal(other.wake)
-			}
+	wasFound := m.found.Swap(found)
+	first := m.tried()
+	if first || wasFound || !found {
+		return
+	}
+	// The source is up again, so let the group's other files retry now.
+	for _, other := range m.others() {
+		if !other.found.Load() {
+			signal(other.wake)
 		}
 	}
 }
@@ -89,7 +97,8 @@ func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error 
 		return nil
 	}
 	none := fmt.Errorf("%w, and no other file is found under that URL", answer)
-	if !f.good.present() { // nothing is at stake, so what the others last found will do
+	// With no copy to lose, it is enough that another file was found at its last try.
+	if !f.good.present() {
 		if f.member.anyOtherFound(ctx) {
 			return nil
 		}
@@ -120,7 +129,9 @@ func (f *File[T]) receiveAbsence(header header) error {
 			return err
 		}
 	}
-	header.validators, header.Since, header.Absent = validators{}, time.Time{}, true
+	header.Absent = true
+	header.validators = validators{}
+	header.Since = time.Time{}
 	f.accept(f.recache(snapshot[T]{header: header, digest: absent}))
 	return nil
 }

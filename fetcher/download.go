@@ -56,7 +56,7 @@ func (f *File[T]) download(ctx context.Context) error {
 	case code == http.StatusNotModified && asked != validators{}:
 		f.member.report(true)
 		return f.renew(response)
-	case f.spec.Optional && (isMissing(code) || code == http.StatusForbidden && !f.good.present()): // S3 hides what it lacks
+	case f.spec.Optional && (isMissing(code) || code == http.StatusForbidden && !f.good.present()): // S3 answers 403 for a missing file
 		f.member.report(false)
 		if err := f.confirmAbsence(ctx, statusError{code: code}); err != nil {
 			return err
@@ -109,7 +109,7 @@ func (f *File[T]) renew(response *http.Response) error {
 }
 
 func (f *File[T]) receive(header header, body io.Reader) error {
-	// The header is written first, when a new version is still only a guess.
+	// The header is cached before the body is known, so assume that this is a new version.
 	if f.good.present() {
 		header.Since = header.Fetched
 	}
@@ -133,7 +133,7 @@ func (f *File[T]) receive(header header, body io.Reader) error {
 		return err
 	}
 	cached.commit(next.digest)
-	if overruled { // it has stood its time at the source
+	if overruled { // the source has served it for 48 hours, so it counts as settled
 		next.Since = time.Time{}
 		next = f.recache(next)
 	}

@@ -25,7 +25,8 @@ func TestA304ForAnotherVersionIsNotBelieved(t *testing.T) {
 	inBubble(t, func(f *fixture) {
 		serve := func(content string) http.HandlerFunc {
 			return func(w http.ResponseWriter, r *http.Request) {
-				if w.Header().Set("ETag", `"`+content+`"`); r.Header.Get("If-None-Match") != "" {
+				w.Header().Set("ETag", `"`+content+`"`)
+				if r.Header.Get("If-None-Match") != "" {
 					w.WriteHeader(http.StatusNotModified)
 				}
 				_, _ = io.WriteString(w, content)
@@ -57,7 +58,8 @@ func TestARefusedFileIsNotDownloadedAgainAndAgain(t *testing.T) {
 		f.spec.Limit = 1 << 20
 		f.Set("file", func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(make([]byte, 1<<20+1)) })
 		f.restart()
-		if f.sleep(24 * time.Hour); len(f.Requests("file")) > 26 {
+		f.sleep(24 * time.Hour)
+		if len(f.Requests("file")) > 26 {
 			f.Errorf("a large file with no validators was downloaded %d times", len(f.Requests("file")))
 		}
 	})
@@ -67,7 +69,8 @@ func TestForbiddenMeansAbsentOnlyIfNeverLoaded(t *testing.T) {
 	inBubble(t, func(f *fixture) {
 		f.spec.Optional = true
 		f.Set("file", testkit.Reply(http.StatusForbidden))
-		if f.restart(); !f.file.Status().Absent {
+		f.restart()
+		if !f.file.Status().Absent {
 			f.Errorf("got %+v", f.file.Status())
 		}
 		f.Set("file", testkit.File("one"))

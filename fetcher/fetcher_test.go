@@ -202,7 +202,8 @@ func TestHoldsBackFor48Hours(t *testing.T) {
 		for range 3 { // a source that alternates is never believed
 			f.Set("file", testkit.File("v1"))
 			f.sleep(30 * time.Hour)
-			if f.expect("v2", -1); f.file.Status().HeldSince.IsZero() {
+			f.expect("v2", -1)
+			if f.file.Status().HeldSince.IsZero() {
 				f.Fatal("not reported as held back")
 			}
 			f.Set("file", testkit.File("v2"))
@@ -282,7 +283,8 @@ func TestAnUnwritableCacheDoesNoHarm(t *testing.T) {
 		f.Set("file", testkit.File("one"))
 		f.restart()
 		f.sleep(2 * time.Hour)
-		if f.expect("one", 3); f.Requests("file")[2].Get("If-None-Match") == "" {
+		f.expect("one", 3)
+		if f.Requests("file")[2].Get("If-None-Match") == "" {
 			f.Error("requests are no longer conditional")
 		}
 	})
@@ -297,7 +299,8 @@ func TestReadsCacheFormat1(t *testing.T) {
 		t.Errorf("got %q, %+v", got, dns.Status())
 	}
 	tags := testkit.Must(fetcher.Add(files, fetcher.Spec[string]{Location: "http://127.0.0.1:18090/object-tags.json", Parse: parseText, Optional: true}))
-	if tags.Load(); !tags.Status().Absent {
+	tags.Load()
+	if !tags.Status().Absent {
 		t.Errorf("got %+v", tags.Status())
 	}
 }
@@ -307,7 +310,8 @@ func TestOptionalFile(t *testing.T) {
 		f.spec.Optional = true
 		f.restart()
 		f.restart()
-		if f.expect("", 1); !f.file.Status().Absent || f.file.Status().LastError != nil {
+		f.expect("", 1)
+		if !f.file.Status().Absent || f.file.Status().LastError != nil {
 			f.Fatalf("got %+v", f.file.Status())
 		}
 		f.Set("file", testkit.File("one"))

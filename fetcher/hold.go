@@ -30,9 +30,11 @@ func (f *File[T]) judge(offered T) (overruled bool, err error) {
 	if objection == nil && f.spec.Drift != nil {
 		measure := f.measure()
 		objection = f.spec.Drift(measure.value, offered)
-		// When the measure is old, the loaded version takes over, if its successor bears it out.
-		if objection == nil && (measure.digest == f.good.digest ||
-			time.Since(measure.Since) > settledLimit && f.spec.Drift(f.good.value, offered) == nil) {
+		// The loaded version is about to be replaced. Keep it as the measure if it is
+		// that already, or if the measure is a week old and the offered version agrees with it.
+		isMeasure := measure.digest == f.good.digest
+		takesOver := time.Since(measure.Since) > settledLimit && f.spec.Drift(f.good.value, offered) == nil
+		if objection == nil && (isMeasure || takesOver) {
 			f.settled = f.good
 			f.settled.Since = time.Now()
 			f.copyCache(f.settledPath(), f.settled)

@@ -18,9 +18,10 @@ func (f *File[T]) read(body io.Reader) (snapshot[T], error) {
 	bounded := &boundedReader{from: io.TeeReader(body, hash), limit: f.spec.Limit}
 	value, err := f.spec.Parse(bounded)
 	if err == nil {
-		_, _ = io.Copy(io.Discard, bounded) // a cut counts even past what Parse needed
+		_, _ = io.Copy(io.Discard, bounded) // to notice a body that is cut short after the part that Parse read
 	}
-	switch f.received = bounded.read; {
+	f.received = bounded.read
+	switch {
 	case bounded.err != nil:
 		return snapshot[T]{}, bounded.err
 	case err != nil:
@@ -42,7 +43,8 @@ func (r *boundedReader) Read(p []byte) (int, error) {
 		return 0, r.err
 	}
 	n, err := r.from.Read(p)
-	switch r.read += int64(n); {
+	r.read += int64(n)
+	switch {
 	case r.read > r.limit:
 		r.err = fmt.Errorf("%w of %d MiB", errTooLarge, r.limit>>20)
 	case err != nil && !errors.Is(err, io.EOF):

@@ -110,7 +110,8 @@ func (s space) oracle(layers []matcher.Layer, query registry.Resource) (best *re
 			if !s.contains(entry.Resource, query) {
 				continue
 			}
-			if count++; best == nil || overriding || s.breadth(entry.Resource) < s.breadth(best.Resource) {
+			count++
+			if best == nil || overriding || s.breadth(entry.Resource) < s.breadth(best.Resource) {
 				best, overriding = &entry, false
 			}
 		}

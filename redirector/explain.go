@@ -82,7 +82,8 @@ func (r *Redirector) decideText(text string, secure bool) (d decision, notes []s
 		return decision{refusal: reading.Refusal}, reading.Notes
 	}
 	path, rawQuery, _ := strings.Cut(reading.Target, "?")
-	if d = r.decide(path, rawQuery, way{secure: secure}); reading.Host {
+	d = r.decide(path, rawQuery, way{secure: secure})
+	if reading.Host {
 		d.Value = r.registered(&d)
 	}
 	return d, reading.Notes

@@ -97,7 +97,8 @@ func TestExplainAdvises(t *testing.T) {
 		{"de", "", "NOT --unlisted", "NOT --unlisted"},
 	} {
 		e := plain.Explain(c.text, true)
-		if testkit.WantText(t, fmt.Sprint(e.Description), c.without); e.RegisteredDomain != c.registered {
+		testkit.WantText(t, fmt.Sprint(e.Description), c.without)
+		if e.RegisteredDomain != c.registered {
 			t.Errorf("%s: the registered domain is %q", c.text, e.RegisteredDomain)
 		}
 		testkit.WantText(t, fmt.Sprint(better.Explain(c.text, true).Description), c.with, "NOT unlikely")

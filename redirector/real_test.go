@@ -62,7 +62,8 @@ func TestBothEndsOfEveryRealEntry(t *testing.T) {
 			files++
 		}
 	}
-	if t.Logf("%d queries on %d files", queries, files); files < 19 {
+	t.Logf("%d queries on %d files", queries, files)
+	if files < 19 {
 		t.Error("files are missing")
 	}
 }

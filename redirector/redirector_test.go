@@ -129,7 +129,8 @@ func TestMethods(t *testing.T) {
 			for _, method := range []string{"POST", "PUT", "DELETE", "TRACE", "BREW"} {
 				answer := c.Do(t, method, target)
 				wantHeaders(t, answer, "Allow: GET, HEAD, OPTIONS", "Redirector-Reason: method-not-allowed")
-				if checkErrorBody(t, answer); answer.StatusCode != http.StatusMethodNotAllowed {
+				checkErrorBody(t, answer)
+				if answer.StatusCode != http.StatusMethodNotAllowed {
 					t.Errorf("%s %s: %s", method, target, answer.Status)
 				}
 			}

@@ -28,7 +28,8 @@ func Parse(kind Kind, data []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch p.file.Warnings = p.mistakes.Errors(); {
+	p.file.Warnings = p.mistakes.Errors()
+	switch {
 	case len(p.file.Entries) > 0:
 		return p.file, nil
 	case len(p.file.Warnings) > 0:

@@ -223,7 +223,8 @@ func TestDoubtfulFilesLoadWithAWarning(t *testing.T) {
 func TestMessagesAreBounded(t *testing.T) {
 	data := []byte(`{"services": [[["` + strings.Repeat("ü ", 1<<15) + `"` + strings.Repeat(`, "a b"`, 9999) + `], ["https://r.example/"]]]}`)
 	_, err := registry.ParseLocal(registry.DNS, data)
-	if testkit.WantText(t, err.Error(), "bytes left out", "9900 more problems are left out"); len(err.Error()) > 10_000 {
+	testkit.WantText(t, err.Error(), "bytes left out", "9900 more problems are left out")
+	if len(err.Error()) > 10_000 {
 		t.Errorf("the message has %d bytes", len(err.Error()))
 	}
 }
@@ -233,7 +234,8 @@ func TestWhatIsNotUsedCostsLittleMemory(t *testing.T) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	testkit.Must(registry.Parse(registry.DNS, data))
-	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > uint64(len(data)) {
+	runtime.ReadMemStats(&after)
+	if after.TotalAlloc-before.TotalAlloc > uint64(len(data)) {
 		t.Errorf("%d bytes were allocated for a file of %d", after.TotalAlloc-before.TotalAlloc, len(data))
 	}
 }

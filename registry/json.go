@@ -85,7 +85,8 @@ func valueAt(data []byte, at int) node {
 		case '[', '{':
 			depth++
 		case ']', '}':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return node{data, at, end}
 			}
 		case ',', ':', ' ', '\t', '\n':

@@ -56,7 +56,8 @@ func ParseName(text string) (Resource, error) {
 		default:
 			return Resource{}, fmt.Errorf("a name cannot hold %q", c)
 		}
-		if length++; length > maxLabel {
+		length++
+		if length > maxLabel {
 			return Resource{}, errLongLabel
 		}
 	}

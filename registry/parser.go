@@ -151,7 +151,8 @@ func (p *fileParser) list(first node, entries, urls iter.Seq[node]) {
 			usable = false
 			continue
 		}
-		if parsed = append(parsed, u); p.local {
+		parsed = append(parsed, u)
+		if p.local {
 			if doubt := doubtBaseURL(u, first); doubt != nil {
 				p.doubts.Add(located(item, blame("base URL", item, doubt)))
 			}
@@ -189,7 +190,8 @@ func (p *fileParser) entry(at node, service *Service, usable bool) {
 	case err == nil && at.shape() == jsonNumber && strings.Contains(text, "."):
 		err = errors.New("put it in quotes: as a JSON number it is a fraction")
 	case len(resources) > 1:
-		if p.fromRanges += len(resources); p.fromRanges > maxFromRanges {
+		p.fromRanges += len(resources)
+		if p.fromRanges > maxFromRanges {
 			err = errors.New("the file's ranges make over a million prefixes; use shorter lists")
 		}
 	}

@@ -40,7 +40,8 @@ func (u *unpacked) Read(p []byte) (n int, err error) {
 		return 0, u.err
 	}
 	n, u.err = u.from.Read(p)
-	if u.read += n; u.read > maxUnpacked {
+	u.read += n
+	if u.read > maxUnpacked {
 		u.err = errors.New("the file unpacks to over the limit of 256 MiB")
 	} else if u.err != nil && !errors.Is(u.err, io.EOF) {
 		u.err = fmt.Errorf("the file cannot be unpacked: %w", u.err)

@@ -15,7 +15,8 @@ func TestOnlyACommitShows(t *testing.T) {
 	path := testkit.Write(t, dir, "file", "old")
 	killed := atomicfile.Create(path)
 	defer killed.Discard()
-	if _, _ = killed.Write([]byte("half")); testkit.Read(path) != "old" {
+	_, _ = killed.Write([]byte("half"))
+	if testkit.Read(path) != "old" {
 		t.Fatal("an unfinished write shows")
 	}
 	abandoned, longAgo := testkit.Must(filepath.Glob(filepath.Join(dir, ".file*")))[0], time.Now().Add(-2*time.Hour)

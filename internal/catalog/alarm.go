@@ -29,7 +29,7 @@ func (a alarm) after(before, after *registry.File, d difference) alarm {
 		before, d = a.before, diff(a.before, after)
 	}
 	var findings []string
-	// Over a fifth, as for a loss; a file of a few entries has no mass to move.
+	// The share is that of a loss. One or two moves are no alarm, however small the file.
 	if moved := d.counts["moved"]; moved >= 3 && float64(moved) > maxLoss*float64(d.entries) {
 		findings = append(findings, fmt.Sprintf("%d of %d entries moved to another server", moved, d.entries))
 	}

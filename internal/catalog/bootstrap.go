@@ -98,7 +98,8 @@ func (c *Catalog) addSource(files *fetcher.Fetcher, layer matcher.Source, settin
 	}
 	for _, kind := range registry.Kinds() {
 		spec := Spec(source, kind, layer != matcher.IANA)
-		if spec.OnChange = c.changed; layer != matcher.IANA {
+		spec.OnChange = c.changed
+		if layer != matcher.IANA {
 			spec.Group = setting
 		}
 		file, err := fetcher.Add(files, spec)

@@ -42,7 +42,7 @@ func (c *Catalog) rebuild() {
 	b.table = matcher.New(b.layers, b.holdings)
 	b.review()
 	for _, iana := range c.bootstrap[:len(registry.Kinds())] {
-		next := b.edition // and not the builder, which may go
+		next := b.edition // a closure over b would keep the builder in memory
 		next.merged = append(next.merged, sync.OnceValue(func() *Document { return next.merge(iana) }))
 	}
 

@@ -164,7 +164,8 @@ func TestAHangHoldsUpNothingElse(t *testing.T) {
 	spec := catalog.Spec(iana.URL, registry.DNS, false)
 	spec.Timeout = 50 * time.Millisecond
 	file := testkit.Must(fetcher.Add(f.fetcher, spec))
-	if file.Refresh(t.Context()); fmt.Sprint(file.Status().LastError) != "no full answer within 50ms" {
+	file.Refresh(t.Context())
+	if fmt.Sprint(file.Status().LastError) != "no full answer within 50ms" {
 		t.Errorf("got %+v", file.Status())
 	}
 }

@@ -91,7 +91,8 @@ type difference struct {
 }
 
 func (d *difference) add(change string, resource registry.Resource, from, to registry.BaseURL) {
-	if d.counts[change]++; len(d.first) < maxChanges {
+	d.counts[change]++
+	if len(d.first) < maxChanges {
 		d.first = append(d.first, Change{Change: change, Entry: resource.String(), From: problems.Clip(from.String()), To: problems.Clip(to.String())})
 	}
 	if from.Secure() && !to.Secure() && to != (registry.BaseURL{}) {

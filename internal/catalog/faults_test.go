@@ -56,7 +56,8 @@ func TestAURLWithNoFileIsFailing(t *testing.T) {
 		// Now that the URL has a file, the other is truly removed; and an empty list empties the last.
 		host.Set("dns.json", testkit.File(mine))
 		sleep(20 * time.Minute)
-		if f.expect("a.com override mine.example\nAS1 iana ar.example"); len(f.Status().Files) != 6 {
+		f.expect("a.com override mine.example\nAS1 iana ar.example")
+		if len(f.Status().Files) != 6 {
 			f.Errorf("got %+v", f.Status().Files)
 		}
 		host.Set("dns.json", testkit.File(`{"services": []}`))
@@ -73,7 +74,8 @@ func TestAMistypedURLShowsAndRecovers(t *testing.T) {
 		host.SetAll(testkit.Reply(http.StatusForbidden))
 		host.Set("dns.json", testkit.File(mine))
 		sleep(time.Minute)
-		if f.expect("a.com override mine.example"); len(f.Status().Files) != 6 {
+		f.expect("a.com override mine.example")
+		if len(f.Status().Files) != 6 {
 			f.Errorf("got %+v", f.Status().Files)
 		}
 	})
@@ -131,7 +133,8 @@ func TestGuardsMeasureAgainstWhatHasStood(t *testing.T) {
 					iana.Set("dns.json", names(s.count, s.year, "https://a.example/"))
 					f := open(t, fetcher.Options{Transport: iana.Transport(), CacheDir: cache}, catalog.Options{Source: iana.URL})
 					f.Refresh(t.Context())
-					if sleep(time.Duration(s.hours) * time.Hour); s.hours == 48 {
+					sleep(time.Duration(s.hours) * time.Hour)
+					if s.hours == 48 {
 						f.Refresh(t.Context())
 						sleep(time.Hour)
 					}
@@ -156,7 +159,8 @@ func TestSuspectMovesAreWarnings(t *testing.T) {
 			{"https://c.example/", "[]", 3 * time.Hour},
 		} {
 			iana.Set("dns.json", names(100, "1999", step.baseURL))
-			if sleep(step.wait); fmt.Sprint(f.Status().Warnings) != step.want {
+			sleep(step.wait)
+			if fmt.Sprint(f.Status().Warnings) != step.want {
 				f.Errorf("%s: got %q", step.baseURL, f.Status().Warnings)
 			}
 		}
@@ -185,7 +189,8 @@ func TestAHangingSourceIsNotWaitedFor(t *testing.T) {
 		began := time.Now()
 		f := open(t, fetcher.Options{Transport: hanging{}, CacheDir: cache}, catalog.Options{Source: iana.URL, Override: iana.URL + "layer/"})
 		opened := time.Since(began)
-		if f.Refresh(t.Context()); opened != 3*time.Second || time.Since(began) != 6*time.Second {
+		f.Refresh(t.Context())
+		if opened != 3*time.Second || time.Since(began) != 6*time.Second {
 			t.Errorf("opening took %v, and with the stale copy's refresh %v", opened, time.Since(began))
 		}
 		f.expect("a.com iana gtld.example")
@@ -196,7 +201,8 @@ func TestStatusIsBounded(t *testing.T) {
 	dir := testkit.Copy(t, "source")
 	testkit.Write(t, dir, "dns.json", strings.Replace(sourceFile("dns.json"), `"br"`, `"br", "`+strings.Repeat("x ", 1<<16)+`"`+strings.Repeat(`, "a b"`, 9999), 1))
 	status := fmt.Sprint(open(t, fetcher.Options{}, catalog.Options{Source: dir}).Status())
-	if testkit.WantText(t, status, "9980 more problems are left out"); len(status) > 5000 {
+	testkit.WantText(t, status, "9980 more problems are left out")
+	if len(status) > 5000 {
 		t.Errorf("the status has %d bytes", len(status))
 	}
 }

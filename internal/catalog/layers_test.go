@@ -111,7 +111,8 @@ func TestRealRecordsReachTheirHolder(t *testing.T) {
 			}
 			holder := " rdap." + line[:strings.IndexByte(line, '|')] + ".net"
 			first, last := f.answer(ends[0]), f.answer(ends[1])
-			if records++; strings.HasSuffix(first, holder) && strings.HasSuffix(last, holder) {
+			records++
+			if strings.HasSuffix(first, holder) && strings.HasSuffix(last, holder) {
 				reached++
 			}
 			if strings.HasPrefix(first, "rir-stats") {

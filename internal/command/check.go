@@ -96,13 +96,15 @@ func (c *checker) settings(s *settings.Settings, err error) {
 		c.report(err, s.TLSCert, "a certificate and its key")
 	}
 	for i, source := range []string{s.Catalog.Source, s.Catalog.Override, s.Catalog.Supplement} {
-		if source != "" && !fetcher.IsURL(source) {
-			c.directory(source, i > 0)
-		} else if source != "" {
+		switch {
+		case source == "":
+		case fetcher.IsURL(source):
 			if _, err := catalog.Inspect(source); err != nil {
 				c.report(catalog.Locate([]string{"--source", "--override", "--supplement"}[i], err), "", "")
 			}
 			c.url(source, s.Fetcher)
+		default:
+			c.directory(source, i > 0)
 		}
 	}
 	for _, location := range s.Catalog.RIRStats {

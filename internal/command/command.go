@@ -122,13 +122,13 @@ func Run(ctx context.Context, process Process) int {
 	if in.settings, err = in.loader.Load(in.Environ); err != nil {
 		return in.fail(exitUsage, err)
 	}
-	// Only a service has a story to tell while all goes well.
+	// Commands other than serve log only warnings, unless they are told otherwise.
 	level := in.settings.LogLevel
 	if cmd.name != "serve" && !in.settings.Given("log-level") {
 		level = slog.LevelWarn
 	}
 	if cmd.name == "serve" {
-		signal.Ignore(syscall.SIGPIPE) // else a log's reader would end the service by leaving
+		signal.Ignore(syscall.SIGPIPE) // a closed log pipe must not end the service
 		in.queue = logging.NewQueue(in.Stderr, func(dropped uint64) {
 			in.log.Warn("log lines were dropped, as their reader did not keep up", "lines", dropped)
 		})

@@ -95,7 +95,8 @@ func TestCheckReadsAConfigFromAPipe(t *testing.T) {
 	process := exec.Command(testkit.Binary(), "check", "/dev/stdin")
 	process.Stdin = strings.NewReader("drain: soon\n")
 	output, _ := process.CombinedOutput()
-	if testkit.WantText(t, string(output), `line 1: drain: "soon"`); process.ProcessState.ExitCode() != 1 {
+	testkit.WantText(t, string(output), `line 1: drain: "soon"`)
+	if process.ProcessState.ExitCode() != 1 {
 		t.Errorf("status %d", process.ProcessState.ExitCode())
 	}
 }

@@ -135,7 +135,8 @@ func (in *invocation) write(dir string, documents []*catalog.Document) error {
 	for _, document := range documents {
 		file := atomicfile.Create(filepath.Join(dir, document.Kind.FileName()))
 		defer file.Discard()
-		if _, _ = file.Write(document.Raw); file.Err() != nil {
+		_, _ = file.Write(document.Raw)
+		if file.Err() != nil {
 			return file.Err()
 		}
 		staged = append(staged, file)

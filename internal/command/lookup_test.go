@@ -44,7 +44,8 @@ func TestLookupFailsIfItCannotWrite(t *testing.T) {
 	for _, format := range []string{"--json", "--json=false"} {
 		var stderr strings.Builder
 		status := command.Run(t.Context(), command.Process{Args: []string{"lookup", format, "--source", source, "a.com"}, Stdout: fullDisk{}, Stderr: &stderr})
-		if testkit.WantText(t, stderr.String(), "standard output: no space left"); status != 4 {
+		testkit.WantText(t, stderr.String(), "standard output: no space left")
+		if status != 4 {
 			t.Errorf("%s: status %d", format, status)
 		}
 	}

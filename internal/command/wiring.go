@@ -61,7 +61,8 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	options.Observe = in.observer(s.metrics, screen)
 	if in.settings.Relaying {
 		relaying := in.settings.Relay
-		if relaying.UserAgent = userAgent(); s.metrics != nil {
+		relaying.UserAgent = userAgent()
+		if s.metrics != nil {
 			relaying.Observe = s.metrics.ObserveRelay
 		}
 		options.Relay = relay.New(relaying).Serve

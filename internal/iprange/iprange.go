@@ -46,7 +46,8 @@ func Parse(text string) ([]netip.Prefix, error) {
 	}
 	first, errFirst := netip.ParseAddr(ends[1])
 	last, errLast := netip.ParseAddr(ends[2])
-	switch first, last = first.Unmap(), last.Unmap(); {
+	first, last = first.Unmap(), last.Unmap()
+	switch {
 	case errFirst != nil, errLast != nil:
 		return nil, errors.New("each end of a range must be a whole IP address, with no leading zeros")
 	case first.Is4() != last.Is4():

@@ -70,13 +70,10 @@ func (q *Query) setPrefix(text string) (err error) {
 	if q.Resource, err = registry.ParsePrefix(text); err != nil {
 		return err
 	}
-	var room [64]byte
-	canonical := q.Resource.Prefix().Addr().AppendTo(room[:0])
 	if strings.Contains(text, "/") {
-		canonical = q.Resource.Prefix().AppendTo(room[:0])
-	}
-	if q.Value = text; string(canonical) != text { // most are canonical already, and cost no allocation
-		q.Value = string(canonical)
+		q.Value = q.Resource.Prefix().String()
+	} else {
+		q.Value = q.Resource.Prefix().Addr().String()
 	}
 	return nil
 }

@@ -42,10 +42,11 @@ func (p *Parser) forward(q *Query, rawQuery string) *refusal.Refusal {
 	if len(kept) == 0 {
 		return nil
 	}
-	if q.Params = "?"; q.hasOwnParameter() {
-		q.Params = "&"
+	separator := "?"
+	if q.hasOwnParameter() {
+		separator = "&"
 	}
-	q.Params += strings.Join(kept, "&")
+	q.Params = separator + strings.Join(kept, "&")
 	return nil
 }
 

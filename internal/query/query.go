@@ -49,7 +49,8 @@ var (
 func (p *Parser) Parse(q *Query, path, rawQuery string) *refusal.Refusal {
 	segment, rest := cutSegment(path)
 	var refused *refusal.Refusal
-	switch q.Kind = KindOf(segment); {
+	q.Kind = KindOf(segment)
+	switch {
 	case q.Kind.isLookup():
 		q.Head = lookupHeads[q.Kind]
 		refused = q.parseValue(q.Kind, rest)

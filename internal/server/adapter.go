@@ -38,7 +38,7 @@ func newAdapter(headers []string) adapter {
 	return a
 }
 
-// serve finds that fasthttp has read any body.
+// serve gives the handler no body, as fasthttp has already read it.
 func (a adapter) serve(ctx *fasthttp.RequestCtx, handler http.Handler) {
 	x, _ := exchanges.Get().(*exchange)
 	x.read(ctx)

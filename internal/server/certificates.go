@@ -36,7 +36,8 @@ func LoadCertificates(certFile, keyFile string) (*Certificates, error) {
 func (c *Certificates) Watch(ctx context.Context, log *slog.Logger) {
 	ticker := time.NewTicker(500 * time.Millisecond)
 	defer ticker.Stop()
-	for judged, previous := c.loaded, c.loaded; ; {
+	judged, previous := c.loaded, c.loaded
+	for {
 		select {
 		case <-ctx.Done():
 			return

@@ -271,7 +271,8 @@ func TestOnlyWantedHeadersAreCopied(t *testing.T) {
 	var seen atomic.Value
 	app := newApp(func(r *http.Request, _ redirector.Outcome) { seen.Store(fmt.Sprint(r.Header)) })
 	testkit.Each(t, testkit.Serve(t, app, server.Options{Headers: []string{"x-wanted"}})[:2], func(t *testing.T, c testkit.Client) {
-		if c.Get(t, "/help", "X-Wanted: a", "X-Other: b", "X-Wanted: c"); seen.Load() != "map[X-Wanted:[a c]]" {
+		c.Get(t, "/help", "X-Wanted: a", "X-Other: b", "X-Wanted: c")
+		if seen.Load() != "map[X-Wanted:[a c]]" {
 			t.Errorf("got %s", seen.Load())
 		}
 		c.Expect(t, "/help 431 too-long", "X-Other: "+strings.Repeat("a", 33<<10))

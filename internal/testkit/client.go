@@ -91,7 +91,8 @@ func (c Client) Try(method, target, body string, headers ...string) (Answer, err
 	request := Must(http.NewRequest(method, c.Base+target, strings.NewReader(body)))
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
-		if request.Header.Add(name, value); name == "Host" {
+		request.Header.Add(name, value)
+		if name == "Host" {
 			request.Host = value
 		}
 	}

@@ -25,8 +25,9 @@ func NewLines(r io.Reader, limit int) *Lines {
 	buffered := bufio.NewReader(r)
 	_, _ = buffered.Peek(2) // an error comes again at the next read
 	start, _ := buffered.Peek(buffered.Buffered())
-	if r = buffered; wideEncoding(start) != nil {
-		r = transform.NewReader(r, wideEncoding(start).NewDecoder())
+	r = buffered
+	if wide := wideEncoding(start); wide != nil {
+		r = transform.NewReader(r, wide.NewDecoder())
 	}
 	l := &Lines{Scanner: bufio.NewScanner(r), limit: limit}
 	l.Split(l.split)
@@ -42,7 +43,9 @@ func (l *Lines) split(data []byte, atEOF bool) (advance int, line []byte, err er
 		case end == 0 && l.afterCR && rest[0] == '\n':
 			advance, l.afterCR = advance+1, false
 		case end >= 0 && l.skipping:
-			advance, l.skipping, l.afterCR = advance+end+1, false, rest[end] == '\r'
+			advance += end + 1
+			l.skipping = false
+			l.afterCR = rest[end] == '\r'
 		case end >= 0:
 			l.afterCR = rest[end] == '\r'
 			return advance + end + 1, l.take(rest[:end]), nil

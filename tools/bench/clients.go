@@ -40,7 +40,8 @@ func (b *bench) wrk(script, url string, flags ...string) (run wrkRun) {
 		clientHeaders, flags, []string{url})...)
 	_, result, _ := strings.Cut(text, "result ")
 	var broken float64
-	if testkit.Must(fmt.Sscan(result, &run.requests, &run.p99, &run.refused, &broken)); broken > 0 {
+	testkit.Must(fmt.Sscan(result, &run.requests, &run.p99, &run.refused, &broken))
+	if broken > 0 {
 		panic("broken connections:\n" + text)
 	}
 	return run
@@ -76,7 +77,8 @@ func (b *bench) handshakes(paths []string, url string) float64 {
 			}
 		})
 	}
-	if clients.Wait(); failure.Load() != nil {
+	clients.Wait()
+	if failure.Load() != nil {
 		panic(failure.Load())
 	}
 	return float64(done.Load())

@@ -34,7 +34,10 @@ func File(table *matcher.Table, kind registry.Kind, publication time.Time, iana 
 			lists = [][]string{append([]string{}, contacts[s.entries[0]]...), s.entries, s.urls}
 		}
 		line, _ := json.Marshal(lists) // strings always encode
-		fmt.Fprintf(&text, "%s\n    %s", ","[:min(i, 1)], line)
+		if i > 0 {
+			text.WriteByte(',')
+		}
+		fmt.Fprintf(&text, "\n    %s", line)
 	}
 	text.WriteString("\n  ],\n  \"version\": \"1.0\"\n}\n")
 	return text.Bytes()

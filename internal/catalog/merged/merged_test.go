@@ -82,7 +82,8 @@ func agree(t *testing.T, table *matcher.Table, entries []listed, query registry.
 		if !e.holds(query) {
 			continue
 		}
-		if hits++; hits == 1 {
+		hits++
+		if hits == 1 {
 			first = e
 		}
 		if e.depth > longest.depth {
@@ -207,7 +208,8 @@ func TestSimpleClientsAgreeOnEveryRealRecord(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d queries on %d files", queries, len(paths)); len(paths) != 3 || queries < 250_000 {
+	t.Logf("%d queries on %d files", queries, len(paths))
+	if len(paths) != 3 || queries < 250_000 {
 		t.Fail()
 	}
 }

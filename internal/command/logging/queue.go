@@ -60,14 +60,16 @@ func (q *Queue) Dropped() uint64 { return q.dropped.Load() }
 func (q *Queue) run() {
 	defer close(q.done)
 	var batch []byte
-	for reported := uint64(0); ; {
+	var reported uint64
+	for {
 		q.mu.Lock()
 		batch, q.waiting = q.waiting, batch[:0]
 		closed := q.closed
 		q.mu.Unlock()
 		switch {
 		case len(batch) > 0:
-			if sound, dropped := q.send(batch), q.Dropped(); sound && dropped > reported {
+			sound := q.send(batch)
+			if dropped := q.Dropped(); sound && dropped > reported {
 				q.report(dropped - reported)
 				reported = dropped
 			}
@@ -86,7 +88,8 @@ func (q *Queue) send(batch []byte) (sound bool) {
 		size := bytes.LastIndexByte(batch[:min(len(batch), pipeAtom)], '\n') + 1
 		size = cmp.Or(size, bytes.IndexByte(batch, '\n')+1, len(batch))
 		n, err := q.out.Write(batch[:size])
-		if sound = err == nil; !sound {
+		sound = err == nil
+		if !sound {
 			q.dropped.Add(uint64(bytes.Count(batch[n:size], []byte("\n"))))
 		}
 		q.written.Add(1)

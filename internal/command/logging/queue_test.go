@@ -44,7 +44,8 @@ func TestQueueGivesUpOnAReaderThatIsStuckOrGone(t *testing.T) {
 		_, _ = q.Write([]byte("one\ntwo\n"))
 		q.Close()
 		_ = reader.Close()
-		if synctest.Wait(); q.Dropped() != 2 {
+		synctest.Wait()
+		if q.Dropped() != 2 {
 			t.Errorf("%d dropped", q.Dropped())
 		}
 	})

@@ -73,7 +73,9 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 		return nil, fmt.Errorf("line %d: a no-break space stands where YAML needs a plain one; type it again", textfile.Line(data, at[0]))
 	}
 	root := &yaml.Node{Kind: yaml.MappingNode}
-	for decoder, found := yaml.NewDecoder(bytes.NewReader(data)), false; ; {
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	found := false
+	for {
 		var document yaml.Node
 		switch err := decoder.Decode(&document); {
 		case errors.Is(err, io.EOF):

@@ -47,7 +47,8 @@ func (e element) child(suffix string, node *yaml.Node) element {
 	}
 	if !e.budget.spent() {
 		e.budget.elements--
-		if e.budget.text -= len(e.node.Value) + len(strings.TrimLeft(suffix, "[0123456789]")); e.budget.spent() {
+		e.budget.text -= len(e.node.Value) + len(strings.TrimLeft(suffix, "[0123456789]"))
+		if e.budget.spent() {
 			e.fail("there are too many elements, or aliases make the file too large")
 		}
 	}

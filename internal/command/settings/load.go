@@ -65,7 +65,8 @@ func (l *Loader) Load(environ []string) (*Settings, error) {
 // recommend comes last, so that a setting given in any way beats it.
 func (l *Loader) recommend() {
 	for _, flag := range recommended {
-		if name, text, _ := strings.Cut(flag[len("--"):], "="); !l.settings.Given(name) {
+		name, text, _ := strings.Cut(strings.TrimPrefix(flag, "--"), "=")
+		if !l.settings.Given(name) {
 			l.apply(name, "--recommended", []string{cmp.Or(text, "true")})
 			l.settings.TurnedOn = append(l.settings.TurnedOn, flag)
 		}
@@ -83,7 +84,8 @@ func (l *Loader) fail(origin, cause string) {
 func (l *Loader) apply(name, origin string, texts []string) {
 	flags := l.scratch
 	if !l.settings.Given(name) {
-		flags, l.settings.origins[name] = l.Flags, origin
+		flags = l.Flags
+		l.settings.origins[name] = origin
 	}
 	for _, text := range texts {
 		if err := flags.Lookup(name).Value.Set(text); err != nil {

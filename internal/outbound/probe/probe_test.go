@@ -50,7 +50,8 @@ func TestVerdicts(t *testing.T) {
 		server := httptest.NewServer(c.handler)
 		result := probe.Run(t.Context(), []probe.Target{{Zone: "zz", Name: c.name, BaseURL: server.URL + "/"}},
 			probe.Options{Timeout: 2 * time.Second, Progress: func(int) {}})[0]
-		if server.Close(); !strings.HasPrefix(result.Verdict+" "+result.Detail, c.want) {
+		server.Close()
+		if !strings.HasPrefix(result.Verdict+" "+result.Detail, c.want) {
 			t.Errorf("got %+v, want %s", result, c.want)
 		}
 	}
@@ -59,7 +60,8 @@ func TestVerdicts(t *testing.T) {
 func TestOneRequestAtATimeToEachHost(t *testing.T) {
 	var active, overlaps, requests atomic.Int64
 	shared := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if requests.Add(1); active.Add(1) > 1 {
+		requests.Add(1)
+		if active.Add(1) > 1 {
 			overlaps.Add(1)
 		}
 		time.Sleep(5 * time.Millisecond)

@@ -39,7 +39,8 @@ func (o *outbox) admit(res *result) (release func(), admitted bool) {
 	return sync.OnceFunc(func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		if o.readers[res]--; o.readers[res] == 0 {
+		o.readers[res]--
+		if o.readers[res] == 0 {
 			delete(o.readers, res)
 			o.bytes -= len(res.body)
 		}

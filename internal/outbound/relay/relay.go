@@ -110,7 +110,8 @@ func (r *Relay) get(location string) (res *result, cache string) {
 		ctx, cancel := context.WithTimeout(context.Background(), r.options.Timeout)
 		defer cancel()
 		res := r.fetch(ctx, location)
-		if cache = cacheMiss; res.lifetime > 0 {
+		cache = cacheMiss
+		if res.lifetime > 0 {
 			r.records.Set(location, res)
 		}
 		return res, nil

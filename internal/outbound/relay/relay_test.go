@@ -83,7 +83,8 @@ func (f *fixture) want(name, verdict string, phrases ...string) testkit.Answer {
 	f.Helper()
 	answer := f.Get(f.T, "/relay/domain/"+name)
 	var text strings.Builder
-	if _ = answer.Header.Write(&text); answer.Verdict() != verdict {
+	_ = answer.Header.Write(&text)
+	if answer.Verdict() != verdict {
 		f.Errorf("%s: got %s, want %s: %.300s", name, answer.Verdict(), verdict, answer.Text)
 	}
 	testkit.WantText(f.T, name+"\n"+text.String()+answer.Text, phrases...)
@@ -211,7 +212,8 @@ func TestWhereItMayGo(t *testing.T) {
 	})
 	w := httptest.NewRecorder()
 	relay.New(options).Serve(w, httptest.NewRequest(http.MethodGet, "/", nil), allowed.URL)
-	if testkit.WantText(t, w.Body.String(), "localhost:", "its address is not public"); reached.Load() > 0 {
+	testkit.WantText(t, w.Body.String(), "localhost:", "its address is not public")
+	if reached.Load() > 0 {
 		t.Errorf("%d requests got through", reached.Load())
 	}
 }

@@ -30,7 +30,8 @@ func (r *reading) readURL(text string, hadScheme bool) {
 	}
 	note := "It was read as a URL, which stands for its host."
 	if at := strings.LastIndexByte(host, '@'); at >= 0 {
-		if host = host[at+1:]; !hadScheme {
+		host = host[at+1:]
+		if !hadScheme {
 			note = "It was read as an e-mail address, which stands for its domain."
 		}
 	}

@@ -84,7 +84,8 @@ func (s *Screen) Identify(r *http.Request) (addr netip.Addr, secure bool) {
 		if !hop.IsValid() {
 			break
 		}
-		if addr = hop; !s.proxies.contains(addr) {
+		addr = hop
+		if !s.proxies.contains(addr) {
 			break
 		}
 	}
