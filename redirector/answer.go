@@ -66,9 +66,9 @@ const dataRetry = 10 * time.Second
 func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind query.Kind, refused *refusal.Refusal) Outcome {
 	header := w.Header()
 	setCommon(header)
-	header["Redirector-Reason"] = refused.ReasonValue
-	if refused.LinkValue != nil {
-		header["Link"] = refused.LinkValue
+	header["Redirector-Reason"] = []string{refused.Reason.String()}
+	if refused.Help != "" {
+		header["Link"] = []string{"<" + refused.Help + `>; rel="help"`}
 	}
 	switch refused.Reason {
 	case refusal.NoKnownServer, refusal.SpecialUse, refusal.UnroutableSearch, refusal.UnsupportedQuery:
@@ -79,8 +79,7 @@ func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind q
 	default:
 		header["Cache-Control"] = noStore
 	}
-	header["Content-Length"] = refused.LengthValue
-	writeBody(w, request, refused.Status, refused.Body)
+	writeBody(w, request, refused.Status, refused.Body())
 	return Outcome{Kind: Kind(kind), Status: refused.Status, Reason: Reason(refused.Reason)}
 }
 
@@ -103,9 +102,7 @@ func preflight(w http.ResponseWriter) Outcome {
 func writeBody(w http.ResponseWriter, request *http.Request, status int, body []byte) {
 	header := w.Header()
 	header["X-Content-Type-Options"] = noSniff
-	if header["Content-Length"] == nil {
-		header["Content-Length"] = []string{strconv.Itoa(len(body))}
-	}
+	header["Content-Length"] = []string{strconv.Itoa(len(body))}
 	w.WriteHeader(status)
 	if request.Method != http.MethodHead {
 		_, _ = w.Write(body) // a client that has left needs no answer

@@ -5,6 +5,7 @@ import (
 
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
+	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -28,7 +29,8 @@ type way struct{ secure, relayed bool }
 // lookup command. The path is still escaped, and starts after the base path.
 func (r *Redirector) decide(path, rawQuery string, via way) decision {
 	d := decision{way: via, table: r.options.Table()}
-	if d.refusal = r.parser.Parse(&d.Query, path, rawQuery); d.refusal != nil || d.Kind == query.Help {
+	d.refusal = r.parser.Parse(&d.Query, path, rawQuery)
+	if d.refusal != nil || d.Kind == query.Help {
 		return d
 	}
 	switch {
@@ -72,7 +74,7 @@ func (r *Redirector) registered(d *decision) string {
 	if d.match != nil {
 		zone = d.match.Entry
 	}
-	return r.suffixes.Registered(d.Value, zone)
+	return suffix.Registered(d.Value, zone)
 }
 
 func chooseBaseURL(service *registry.Service, preferPlain bool) registry.BaseURL {

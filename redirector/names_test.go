@@ -2,9 +2,6 @@ package redirector_test
 
 import (
 	"fmt"
-	"math"
-	"net/http"
-	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
@@ -44,26 +41,6 @@ func TestRegisteredDomain(t *testing.T) {
 		/nameserver/ns.a.shop.com           302 https://gtld.example/v1/nameserver/ns.a.shop.com
 		/domains?name=www.shop.com          302 https://gtld.example/v1/domains?name=www.shop.com
 		/domains/rirSearch1/rdap-up/a.b.com 302 https://gtld.example/v1/domains/rirSearch1/rdap-up/a.b.com`)
-}
-
-func TestRegisteredDomainAddsNoAllocationForARecentName(t *testing.T) {
-	for _, name := range []string{"shop.com", "www.shop.com", "a.b.shop.co.uk", "someone.github.io"} {
-		var counts []float64
-		for _, on := range []bool{false, true} {
-			o := options(withUnlisted()...)
-			o.RegisteredDomain = on
-			handler, request, w := testkit.Must(redirector.New(o)), httptest.NewRequest(http.MethodGet, "/domain/"+name, nil), discard{}
-			// The least of many, as the race detector makes pools drop an item now and then.
-			least := math.Inf(1)
-			for range 30 {
-				least = min(least, testing.AllocsPerRun(1, func() { handler.ServeHTTP(w, request) }))
-			}
-			counts = append(counts, least)
-		}
-		if counts[1] > counts[0] {
-			t.Errorf("%s: allocations without and with: %v", name, counts)
-		}
-	}
 }
 
 func TestUnlistedZones(t *testing.T) {

@@ -14,7 +14,6 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -22,7 +21,6 @@ import (
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/extension"
 	"rdap-redirector/internal/query/pasted"
-	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -84,12 +82,10 @@ type Redirector struct {
 	echo      *echo.Echo
 	parser    query.Parser
 	reader    pasted.Reader
-	suffixes  suffix.Finder
 	tldServer *matcher.Match // nil for none
 	born      time.Time      // latency is measured from here, as one clock read is cheaper than two
 
 	cacheLong, cacheBrief []string // values of Cache-Control
-	misses                atomic.Pointer[misses]
 }
 
 // briefMaxAge limits the caching of answers that new data would change.

@@ -72,7 +72,7 @@ func (r *Relay) fetch(ctx context.Context, location string) *result {
 		res.lifetime = 0
 	}
 	if res.status != http.StatusOK && !outbound.IsJSON(res.body) {
-		res.body = refusal.New(res.status, 0, fmt.Sprintf("%s answered %d, with no RDAP body.", server, res.status), advice).Body
+		res.body = refusal.New(res.status, 0, fmt.Sprintf("%s answered %d, with no RDAP body.", server, res.status), advice).Body()
 	}
 	return res
 }
@@ -92,7 +92,7 @@ func judge(answer outbound.Answer) error {
 
 func (res *result) refuse(outcome string, status int, reason refusal.Reason, what, advice string) *result {
 	res.outcome, res.status, res.reason = outcome, status, reason
-	res.body = refusal.New(status, reason, textfile.Printable(problems.Clip(what)), caution, advice).Body
+	res.body = refusal.New(status, reason, textfile.Printable(problems.Clip(what)), caution, advice).Body()
 	return res
 }
 

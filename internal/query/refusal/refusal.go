@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
-	"strconv"
 )
 
 // Reason is why a request got no redirect.
@@ -48,15 +47,13 @@ var reasons = [...]struct{ word, title string }{
 // for the zero Reason.
 func (r Reason) String() string { return reasons[r].word }
 
-// Refusal is an error answer, ready to send.
+// Refusal is an error answer.
 type Refusal struct {
 	Status      int
 	Reason      Reason
 	Description []string
 	Help        string // a page that gives the next step, or ""
 
-	Body                                []byte
-	ReasonValue, LengthValue, LinkValue []string // for the headers
 }
 
 // errorBody is RFC 9083, 6.
@@ -67,24 +64,16 @@ type errorBody struct {
 	Description []string `json:"description"`
 }
 
-// New builds the body at once, so that a refusal that is kept costs nothing to send.
-// With the zero Reason it is a body for a registry's own status.
+// New returns a Refusal. With the zero Reason it stands for a registry's own status.
 func New(status int, reason Reason, description ...string) *Refusal {
-	title := cmp.Or(reasons[reason].title, http.StatusText(status), "Error")
-	body, _ := json.Marshal(errorBody{[]string{"rdap_level_0"}, status, title, description}) // strings always encode
-	body = append(body, '\n')
-	return &Refusal{
-		Status: status, Reason: reason, Description: description,
-		Body: body, ReasonValue: []string{reason.String()}, LengthValue: []string{strconv.Itoa(len(body))},
-	}
+	return &Refusal{Status: status, Reason: reason, Description: description}
 }
 
-// WithHelp adds a link to a page, unless that is "", and returns r.
-func (r *Refusal) WithHelp(page string) *Refusal {
-	if page != "" {
-		r.Help, r.LinkValue = page, []string{"<" + page + `>; rel="help"`}
-	}
-	return r
+// Body returns the JSON.
+func (r *Refusal) Body() []byte {
+	title := cmp.Or(reasons[r.Reason].title, http.StatusText(r.Status), "Error")
+	body, _ := json.Marshal(errorBody{[]string{"rdap_level_0"}, r.Status, title, r.Description}) // strings always encode
+	return append(body, '\n')
 }
 
 // Malformed refuses what is no RDAP query, and shows the right form (RFC 7480, 5.4).

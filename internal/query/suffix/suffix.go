@@ -3,9 +3,7 @@
 package suffix
 
 import (
-	"hash/maphash"
 	"strings"
-	"sync/atomic"
 
 	"golang.org/x/net/publicsuffix"
 )
@@ -20,36 +18,15 @@ func IsTLD(label string) bool {
 	return icann
 }
 
-// Finder finds registered domains. The zero Finder works, and is safe for concurrent use.
-type Finder struct {
-	// Each call of the library allocates an error value, as it first tries the name
-	// as an IP address. So recent results are kept here, each as a name's hash with
-	// the length of its suffix in the lowest byte.
-	recent [1 << 13]atomic.Uint64
-}
-
-var seed = maphash.MakeSeed()
-
 // Registered returns the name with one label more than the longer of its public
 // suffix and zone, which is a suffix of it too. A name with no more is unchanged.
-func (f *Finder) Registered(name, zone string) string {
+func Registered(name, zone string) string {
 	// .name also registers at the third level, as in john.smith.name.
 	if dots := strings.Count(name, "."); dots < 2 || dots == 2 && strings.HasSuffix(name, ".name") {
 		return name
 	}
-	dot := len(name) - max(f.suffixLength(name), len(zone)) - 1
+	dot := len(name) - max(len(icannSuffix(name)), len(zone)) - 1
 	return name[strings.LastIndexByte(name[:max(dot, 0)], '.')+1:]
-}
-
-func (f *Finder) suffixLength(name string) int {
-	hash := maphash.String(seed, name)
-	slot := &f.recent[hash%uint64(len(f.recent))]
-	if kept := slot.Load(); kept>>8 == hash>>8 {
-		return int(kept & 0xff)
-	}
-	length := len(icannSuffix(name))
-	slot.Store(hash&^0xff | uint64(length))
-	return length
 }
 
 // icannSuffix steps over the list's private part: no registry holds someone.github.io.
