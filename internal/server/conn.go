@@ -25,22 +25,7 @@ type conn struct {
 
 	lines lineEnds
 	ahead *bufio.Reader
-
-	// conn keeps the timeouts, because fasthttp reads the clock three times for each
-	// request, and sets no write deadline for an error or a 100 Continue.
-	phase       phase
-	answered    time.Time // when the last answer was made
-	read, write time.Time // the deadlines in force
 }
-
-type phase uint8
-
-const (
-	begun     phase = iota // the connection or a request has begun, and nothing has had to be waited for
-	receiving              // the rest of a request is waited for
-	answering
-	idle
-)
 
 // readers are pooled, as many connections carry one request.
 var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 1024) }}
@@ -55,55 +40,26 @@ func newConn(transport net.Conn, socket *socket, options *Options) *conn {
 	return c
 }
 
-// follow is told by fasthttp of each request's first byte, of each answer's end, and of the connection's.
+// follow is told by fasthttp when an answer has been sent, and when the connection has ended.
 func (c *conn) follow(state fasthttp.ConnState) {
 	switch state {
-	case fasthttp.StateActive:
-		c.phase = begun
 	case fasthttp.StateIdle:
-		c.phase = idle
+		c.socket.markIdle(time.Now())
 	case fasthttp.StateClosed:
 		c.ahead.Reset(nil)
 		readers.Put(c.ahead)
 	}
 }
 
-// moved updates a deadline, unless it is within a quarter second of the wanted one.
-// That spares the runtime's timers on a busy connection.
-func moved(deadline *time.Time, wanted time.Time) bool {
-	if behind := wanted.Sub(*deadline); 0 <= behind && behind < 250*time.Millisecond {
-		return false
-	}
-	*deadline = wanted
-	return true
-}
-
 // Read reads ahead. fasthttp waits for a request by asking for one byte, so that an
 // idle connection holds none of its large buffers; without this that would cost a
 // second system call for every request.
-func (c *conn) Read(p []byte) (int, error) {
-	if c.ahead.Buffered() == 0 && c.phase != receiving {
-		wanted := c.answered.Add(c.options.IdleTimeout)
-		if c.phase != idle {
-			c.phase, wanted = receiving, time.Now().Add(c.options.ReadTimeout)
-		}
-		if moved(&c.read, wanted) {
-			_ = c.SetReadDeadline(wanted) // if the connection is closed, Read says so
-		}
-	}
-	return c.ahead.Read(p)
-}
+func (c *conn) Read(p []byte) (int, error) { return c.ahead.Read(p) }
 
-// Write gives each answer one deadline, however many writes it takes.
-func (c *conn) Write(p []byte) (int, error) {
-	if c.phase != answering {
-		c.phase, c.answered = answering, time.Now()
-		c.socket.markIdle(c.answered)
-		if moved(&c.write, c.answered.Add(c.options.WriteTimeout)) {
-			_ = c.SetWriteDeadline(c.write)
-		}
-	}
-	return c.Conn.Write(p)
+// renewWriteDeadline is for errors and 100 Continue. fasthttp sets no deadline for
+// those, so that of an earlier answer would still hold, and may have passed.
+func (c *conn) renewWriteDeadline() {
+	_ = c.SetWriteDeadline(time.Now().Add(c.options.WriteTimeout)) // if the connection is closed, Write says so
 }
 
 // Close lets a refused client read its answer first. Closing with input unread
@@ -134,7 +90,6 @@ type secureConn struct {
 }
 
 func (c secureConn) Handshake() error {
-	_ = c.tls.SetDeadline(time.Now().Add(c.options.ReadTimeout))
 	err := c.tls.Handshake()
 	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
 		_, _ = io.WriteString(plain.Conn, "HTTP/1.0 400 Bad Request\r\n\r\nThis port speaks HTTPS.\n")

@@ -14,7 +14,9 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 		adapter.serve(ctx, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { app.Reject(w, r, status) }))
 		ctx.Response.SkipBody = ctx.IsHead()
 		ctx.SetConnectionClose()
-		connOf(ctx.Conn()).unread.Store(true)
+		c := connOf(ctx.Conn())
+		c.renewWriteDeadline()
+		c.unread.Store(true)
 	}
 	return &fasthttp.Server{
 		Handler: func(ctx *fasthttp.RequestCtx) {
@@ -41,12 +43,14 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 		},
 		ExpectHandler: func(ctx *fasthttp.RequestCtx) int {
 			if ctx.Request.Header.ContentLength() <= maxBody {
+				connOf(ctx.Conn()).renewWriteDeadline()
 				return http.StatusContinue
 			}
 			reject(ctx, http.StatusRequestEntityTooLarge)
 			return http.StatusRequestEntityTooLarge
 		},
-		ConnState:      func(c net.Conn, state fasthttp.ConnState) { connOf(c).follow(state) },
+		ConnState:   func(c net.Conn, state fasthttp.ConnState) { connOf(c).follow(state) },
+		ReadTimeout: options.ReadTimeout, WriteTimeout: options.WriteTimeout, IdleTimeout: options.IdleTimeout,
 		ReadBufferSize: maxHeaders + maxTarget, MaxRequestBodySize: maxBody,
 		WriteBufferSize: 16 << 10, // one TLS record, and one write for most relayed records
 

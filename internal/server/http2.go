@@ -31,7 +31,6 @@ func newHTTP2(app App, options Options) *http2Server {
 // take hands a connection over. Once net/http has it, fasthttp's closing it does nothing.
 func (h *http2Server) take(c net.Conn) error {
 	secure := c.(secureConn)
-	_ = secure.tls.SetDeadline(time.Time{}) // the handshake's
 	select {
 	case h.handed <- secure.tls:
 		secure.handedOver = true
