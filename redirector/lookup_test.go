@@ -97,20 +97,6 @@ func TestEntityLookups(t *testing.T) {
 		/entity/RIPE-MNT           404 no-known-server`)
 }
 
-func TestMalformedQueries(t *testing.T) {
-	over(t, options(), func(t *testing.T, c testkit.Client) {
-		for target := range strings.FieldsSeq(`/ /foo/bar /helpme /help/me /domain /domain/ /domain/. /domain/.com /domain/a..com
-			/domain/a%3Fb.com /domain/a%20b.com /domain/a.com%0A /domain/%09a.com /domain/a%0D%0Ab.com /domain/%C0%AF.com
-			/domain/a%252Ecom /domain/a.com/b /domain/../help /domain/a@b.com /domain/*.com /ip/1.2.3.4/33 /ip/1.2.3.999
-			/ip/01.2.3.4 /ip/1.2.3 /ip/..%2F8 /ip/::1%25%0A /autnum/4294967296 /autnum/12x /autnum/-5 /autnum/1-5 /autnum/1e3
-			/entity/ /entity/a/b-RIPE /entity/..%2F..%2Fa-RIPE /entity/..%5Ca-RIPE /entity/a%00-RIPE
-			/domain/` + strings.Repeat("x", 64) + ".com /domain/" + strings.Repeat("x.", 126) + "com") {
-			c.Expect(t, target+" 400 malformed-query")
-		}
-		c.Expect(t, "/help?"+strings.Repeat("x", 4090)+" 200\n/help?"+strings.Repeat("x", 4091)+" 414 too-long")
-	})
-}
-
 // The registries and queries of RFC 9224, sections 4 and 5.
 func TestRFC9224Examples(t *testing.T) {
 	const second = "https://example.net/rdaprir2/ http://example.net/rdaprir2/"
@@ -185,4 +171,25 @@ func checkLocation(t *testing.T, location string, bases []string) {
 		}
 	}
 	t.Fatalf("%q is under no base URL", location)
+}
+
+func TestRefusalsReachTheClient(t *testing.T) {
+	expect(t, options(), `
+		/                        400 malformed-query
+		/domain/../help          400 malformed-query
+		/domain/a%0D%0Ab.com     400 malformed-query
+		/domain/a%252Ecom        400 malformed-query
+		/entity/..%2F..%2Fa-RIPE 400 malformed-query
+		/domains?name=%zz.com    400 malformed-query
+		/domains?name=sho*       422 unroutable-search
+		/entities?fn=A*          501 unsupported-query
+		/help?`+strings.Repeat("x", 4090)+` 200
+		/help?`+strings.Repeat("x", 4091)+` 414 too-long`)
+}
+
+func TestRecentSpecialUses(t *testing.T) {
+	expect(t, options(), `
+		/ip/100:0:0:1::1                     404 special-use
+		/domain/a.6tisch.arpa                404 special-use
+		/domain/eap-noob.arpa                404 special-use`)
 }

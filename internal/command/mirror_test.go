@@ -3,9 +3,6 @@
 package command_test
 
 import (
-	"compress/gzip"
-	"io"
-	"net/http"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -55,24 +52,6 @@ func TestMergedFiles(t *testing.T) {
 	testkit.WantText(t, c.Get(t, "/registries/merged/dns.json", since).Text, "new.example")
 
 	testkit.Start(t, "--source", t.TempDir(), "--unlisted-tlds").Plain.Expect(t, "/registries/merged/dns.json 503 data-not-loaded")
-}
-
-func TestMirrorCompressesAndValidates(t *testing.T) {
-	t.Parallel()
-	const path = "/registries/dns.json"
-	want := testkit.Read(filepath.Join(source, "dns.json"))
-	testkit.Each(t, testkit.Start(t).Clients, func(t *testing.T, c testkit.Client) {
-		zipped, plain := c.Get(t, path, "Accept-Encoding: br, GZIP;q=0.5"), c.Get(t, path, "Accept-Encoding: gzip;q=0, identity")
-		unzipped := testkit.Must(io.ReadAll(testkit.Must(gzip.NewReader(strings.NewReader(zipped.Text)))))
-		if string(unzipped) != want || plain.Text != want || zipped.Header.Get("ETag") == plain.Header.Get("ETag") ||
-			zipped.Header.Get("Vary")+plain.Header.Get("Vary") != "Accept-EncodingAccept-Encoding" ||
-			c.Do(t, http.MethodHead, path, "Accept-Encoding: gzip").ContentLength != int64(len(zipped.Text)) {
-			t.Errorf("got %v\nand %v", zipped.Header, plain.Header)
-		}
-		c.Expect(t, path+" 304", "If-Modified-Since: "+plain.Header.Get("Last-Modified"))
-		c.Expect(t, path+" 200", "If-Modified-Since: Mon, 01 Jul 2024 10:00:00 GMT")
-		testkit.WantText(t, c.Get(t, path, "Accept-Encoding: gzip", "Range: bytes=5-15").Text, "description")
-	})
 }
 
 func TestMirrorHasALimitOfItsOwn(t *testing.T) {

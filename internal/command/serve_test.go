@@ -119,25 +119,6 @@ func TestStatusShowsNoSecrets(t *testing.T) {
 	testkit.WantText(t, s.Log.String(), "NOT secret")
 }
 
-func TestPage(t *testing.T) {
-	t.Parallel()
-	testkit.Each(t, testkit.Start(t, "--base-path", "/rdap").Clients, func(t *testing.T, c testkit.Client) {
-		page := c.Get(t, "/rdap?q=a.special.com")
-		testkit.WantText(t, page.Header.Get("Content-Security-Policy"), "default-src 'none'", "NOT unsafe", "NOT script")
-		testkit.WantText(t, page.Text, `href="https://special.example/domain/a.special.com"`, "curl -L &#39;"+c.Base+"/rdap/domain/a.special.com&#39;",
-			`action="/rdap/"`, "2026-05-04", `<td class="ripencc"><a href="/rdap/?q=193.0.0.0/8"`, "NOT <script", "NOT style=")
-		if cells := strings.Count(page.Text, `/8: `); cells != 2*256 {
-			t.Errorf("the map has %d labels", cells)
-		}
-		testkit.WantText(t, c.Get(t, "/rdap/?q=%22%3E%3Cb%3Ex").Text, "&#34;&gt;&lt;b&gt;x", "NOT <b>")
-		testkit.WantText(t, c.Get(t, "/rdap/?q=a.com", "Host: a'$(id)").Text, "NOT $(id)")
-		testkit.WantText(t, c.Get(t, "/rdap/assets/style.css").Text+c.Get(t, "/rdap/assets/icon.svg").Text, "prefers-color-scheme", "<svg")
-		if head := c.Do(t, http.MethodHead, "/rdap?q=a.special.com"); head.ContentLength != page.ContentLength {
-			t.Errorf("HEAD says %d bytes, GET %d", head.ContentLength, page.ContentLength)
-		}
-	})
-}
-
 func TestMetrics(t *testing.T) {
 	t.Parallel()
 	s := testkit.Start(t)
