@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -363,6 +364,33 @@ func TestPlainHTTPNeedsLoopbackOrConsent(t *testing.T) {
 	}
 	if _, err := fetcher.Add(fetcher.New(fetcher.Options{AllowHTTP: true}), fetcher.Spec[string]{Location: "http://a.example/f"}); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestFollowsFiveRedirects(t *testing.T) {
+	for hops, want := range map[int]string{5: "one", 6: ""} {
+		inBubble(t, func(f *fixture) {
+			f.spec.Location = fmt.Sprint(f.URL, hops, "?token=secret")
+			for hop := range hops {
+				f.Set(fmt.Sprint(hop+1), testkit.Reply(http.StatusFound, "Location", fmt.Sprint(hop)))
+			}
+			f.Set("0", testkit.File("one"))
+			f.restart()
+			f.expect(want, 0)
+			testkit.WantText(f.T, fmt.Sprint(f.Requests("4")), "User-Agent", "NOT secret")
+		})
+	}
+}
+
+func TestFollowsARedirectBetweenPlainLoopbackURLs(t *testing.T) {
+	target := httptest.NewServer(testkit.File("one"))
+	defer target.Close()
+	first := httptest.NewServer(testkit.Reply(http.StatusFound, "Location", target.URL))
+	defer first.Close()
+	file := testkit.Must(fetcher.Add(fetcher.New(fetcher.Options{}), fetcher.Spec[string]{Location: first.URL, Parse: parseText}))
+	file.Refresh(t.Context())
+	if got, _ := file.Current(); got != "one" {
+		t.Errorf("got %+v", file.Status())
 	}
 }
 

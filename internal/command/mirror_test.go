@@ -3,6 +3,9 @@
 package command_test
 
 import (
+	"net/http"
+	"net/http/httptest"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -61,4 +64,16 @@ func TestMirrorHasALimitOfItsOwn(t *testing.T) {
 		/rdap/registries/dns.json  429 rate-limited
 		/rdap/help                 200
 		/rdap/help                 429 rate-limited`)
+}
+
+func TestFetchMergedStopsAtAFailingLayer(t *testing.T) {
+	down := httptest.NewServer(testkit.Reply(http.StatusBadGateway))
+	defer down.Close()
+	dir := t.TempDir()
+	for _, layer := range []string{"--override", "--supplement", "--rir-stats"} {
+		expect(t, 1, "the source answered 502", "fetch", "--merged", dir, layer, down.URL)
+	}
+	if written := testkit.Must(os.ReadDir(dir)); len(written) > 0 {
+		t.Errorf("it wrote %v", written)
+	}
 }

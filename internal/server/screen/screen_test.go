@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"crypto/tls"
 	"net/http"
 	"net/netip"
 	"strings"
@@ -74,6 +75,16 @@ func TestAFloodNeitherFreesNorLocksOut(t *testing.T) {
 		}
 		if count := b.newer.ItemCount() + b.older.ItemCount(); count > 100 {
 			t.Fatalf("%d buckets", count)
+		}
+	}
+}
+
+func TestAClientIsSecureByItsOwnConnection(t *testing.T) {
+	for _, options := range []Options{{}, {Deny: prefixes("203.0.113.0/24")}} {
+		for _, state := range []*tls.ConnectionState{nil, {}} {
+			if got := New(options).Judge(&http.Request{RemoteAddr: "192.0.2.1:1", TLS: state}); got.Secure != (state != nil) || got.Denied {
+				t.Errorf("%+v, with TLS %v: got %+v", options, state != nil, got)
+			}
 		}
 	}
 }
