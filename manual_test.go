@@ -77,6 +77,7 @@ func TestManualHasEveryMetric(t *testing.T) {
 	}, func() uint64 { return 0 })
 	m.Observe(redirector.Outcome{Host: "a.example"})
 	m.ObserveRelay("a.example", "record", "hit")
+	m.ObservePause("a.example", "refusals")
 	w := httptest.NewRecorder()
 	m.Handler().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	served := findAll(w.Body.String(), `# TYPE (rdap_\w+)`)

@@ -29,7 +29,8 @@ const (
 		data_ready data_warnings build_info{version} file_loaded{file,layer} file_entries{file,layer} file_age_seconds{file,layer}
 		file_last_success_timestamp_seconds{file,layer} file_held_back{file,layer} file_failing{file,layer}
 		file_failures_total{file,layer}
-		file_suspect_move{file,layer} log_lines_dropped_total relay_queries_total{cache,host,outcome}`
+		file_suspect_move{file,layer} log_lines_dropped_total relay_queries_total{cache,host,outcome}
+		relay_pauses_total{cause,host}`
 )
 
 // releasedSamples are files as users have stored them, a query, and where they send it.
@@ -69,7 +70,7 @@ func TestReleaseKeepsItsPromises(t *testing.T) {
 		}
 	})
 	t.Run("metrics", func(t *testing.T) {
-		mock := httptest.NewServer(testkit.File("{}"))
+		mock := httptest.NewServer(testkit.File(`{"handle": "A"}`, "Retry-After", "1"))
 		defer mock.Close()
 		s := testkit.Start(t, "--relay", "--relay-allow", "127.0.0.1", "--tld-server", mock.URL)
 		s.Plain.Expect(t, "/relay/domain/com 200\n/domain/com 302 "+mock.URL+"/domain/com")

@@ -47,7 +47,7 @@ func find(text, pattern string) string {
 }
 
 // shutdownLimit is how long the product waits for requests in flight.
-const shutdownLimit = 15 * time.Second
+const shutdownLimit = 20 * time.Second
 
 func TestAlertRules(t *testing.T) {
 	t.Parallel()

@@ -5,13 +5,17 @@ package e2e
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"os/exec"
+	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
+	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/testkit"
 )
 
@@ -119,6 +123,22 @@ func TestRollingRestartBehindHAProxy(t *testing.T) {
 	}
 	testkit.WantText(t, c.log.String(), "NOT /domain/")
 	t.Logf("%d answers", answers.Load())
+}
+
+func TestHAProxyWaitsForASlowRelayAndDoesNotRetry(t *testing.T) {
+	t.Parallel()
+	var fetches atomic.Int64
+	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fetches.Add(1)
+		testkit.Hang(w, r)
+	}))
+	defer mock.Close()
+	startCluster(t, "--relay", "--relay-allow", "127.0.0.1", "--tld-server", mock.URL).front.Expect(t, "/relay/domain/com 504 upstream-timeout")
+	config := testkit.Read(testkit.Path("deploy", "haproxy.cfg"))
+	timeout := testkit.Must(time.ParseDuration(regexp.MustCompile(`timeout server (\w+)`).FindStringSubmatch(config)[1]))
+	if fetches.Load() != 1 || timeout <= relay.LongestAnswer || strings.Contains(config, "response-timeout") {
+		t.Errorf("%d fetches; the timeout is %v", fetches.Load(), timeout)
+	}
 }
 
 func TestHAProxyHidesForgedHeaders(t *testing.T) {

@@ -28,16 +28,33 @@ func (r *Redirector) advise(e *Explanation, d *decision) {
 		say("It stands for its registered domain, " + d.Value + ".")
 	}
 
-	// With no match at all, the miss itself names the unlisted server.
-	unlisted := winner(unlistedTable(), &d.Query)
-	if unlisted == nil || d.match == nil || d.match == r.tldServer || d.match.Source == matcher.Override || len(unlisted.Entry) <= len(d.match.Entry) {
-		return
+	if zone := r.bypassedZone(d); zone != nil && d.refusal == nil && d.match.Source != matcher.Override {
+		say(describeBypass(zone, d))
 	}
-	switch {
-	case unlisted.Service != nil && unlisted.Service.URL() != d.base:
-		say("Names under " + unlisted.Entry + " have a registry of their own. With --unlisted-tlds this would go to " + unlisted.Service.URL().String())
-	case unlisted.Service == nil && d.refusal == nil:
-		say("Names under " + unlisted.Entry + " have a registry of their own, so this server's 404 would prove nothing. " +
-			"With --unlisted-tlds the answer would be that no server is known.")
+}
+
+// bypassedZone returns the built-in zone that holds a name, if a wider entry sends the name to another server.
+// With no match at all there is none: the miss itself names the zone's server.
+func (r *Redirector) bypassedZone(d *decision) *matcher.Match {
+	zone := winner(unlistedTable(), &d.Query)
+	if zone == nil || d.match == nil || d.match == r.tldServer || len(zone.Entry) <= len(d.match.Entry) {
+		return nil
 	}
+	if zone.Service != nil && zone.Service.URL() == d.base {
+		return nil
+	}
+	return zone
+}
+
+func describeBypass(zone *matcher.Match, d *decision) string {
+	line := "Names under " + zone.Entry + " have a registry of their own, so this server's 404 would prove nothing. "
+	if d.match.Source == matcher.Override {
+		line += "An override sends them here. Without it, and with"
+	} else {
+		line += "With"
+	}
+	if zone.Service == nil {
+		return line + " --unlisted-tlds the answer would be that no server is known."
+	}
+	return line + " --unlisted-tlds this would go to " + zone.Service.URL().String()
 }

@@ -37,16 +37,6 @@ func (r *Redirector) serveQuery(c echo.Context, client Client) Outcome {
 	}
 }
 
-const relayPath = "/relay"
-
-func (r *Redirector) relay(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
-	setCommon(w.Header())
-	w.Header()["Redirector-Source"] = sourceValues[d.match.Source]
-	outcome := r.options.Relay(w, request, d.url(d.base))
-	outcome.Kind, outcome.Source = Kind(d.Kind), d.match.Source
-	return outcome
-}
-
 func escapedPath(request *http.Request) string {
 	if request.URL.RawPath != "" {
 		return request.URL.RawPath

@@ -17,8 +17,8 @@ spec:
       automountServiceAccountToken: false
       # They would add variables that start with RDAP_REDIRECTOR_.
       enableServiceLinks: false
-      # The drain, and up to 15 s for requests in flight.
-      terminationGracePeriodSeconds: 30
+      # The drain, and up to 20 s for requests in flight.
+      terminationGracePeriodSeconds: 35
       securityContext:
         runAsNonRoot: true
         runAsUser: 65532

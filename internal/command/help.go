@@ -62,10 +62,10 @@ func shorten(value string) string {
 func writeFlag(w io.Writer, flag *pflag.Flag) {
 	placeholder, usage := pflag.UnquoteUsage(flag)
 	words := strings.Fields(usage)
-	switch {
-	case settings.IsList(flag):
+	if settings.IsList(flag) {
 		words = append(words, "(repeatable)")
-	case !slices.Contains([]string{"", "false", "0", "0s"}, flag.DefValue):
+	}
+	if !slices.Contains([]string{"", "false", "0", "0s"}, flag.DefValue) {
 		words = append(words, "(default "+shorten(flag.DefValue)+")")
 	}
 	line := fmt.Sprintf("%-*s", usageColumn-1, "  --"+flag.Name+" "+placeholder)

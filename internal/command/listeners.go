@@ -9,11 +9,12 @@ import (
 	"sync"
 	"time"
 
+	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server"
 )
 
 // shutdownLimit bounds the wait for requests in flight, after the drain.
-const shutdownLimit = 15 * time.Second
+const shutdownLimit = relay.LongestAnswer + 2*time.Second
 
 // endpoint is a server and its open listener.
 type endpoint struct {

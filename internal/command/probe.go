@@ -12,6 +12,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/probe"
 )
 
@@ -19,7 +20,7 @@ const probeDetails = `
 This command contacts registries. Each NAME must be known to be registered. Its
 server is asked for it, and for a random name in the same zone. With no NAME it
 takes nic.ZONE for each zone that --unlisted-tlds, a supplement or an override
-decides.
+decides. It keeps to --relay-rate, and leaves a host that asks for a pause.
 
 Verdicts: ok, not-found, always-found, not-rdap and unreachable.
 Exit status: 0 if all are ok, 1 if not, 2 for a bad name or setting.
@@ -40,7 +41,7 @@ func (in *invocation) probe(ctx context.Context) int {
 
 	bar := newProgress(in.Stderr, in.StderrIsTerminal, "probing")
 	results := probe.Run(ctx, targets, probe.Options{
-		UserAgent: userAgent(), Timeout: 10 * time.Second,
+		UserAgent: userAgent(), Timeout: 10 * time.Second, Pacing: pacer.Options{Rates: in.settings.Relay.Rates},
 		Progress: func(done int) { bar.show(fmt.Sprintf("%d/%d", done, len(targets))) },
 	})
 	bar.clear()

@@ -16,6 +16,7 @@ func TestProbe(t *testing.T) {
 	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if name := path.Base(r.URL.Path); name != "nic.de" && name != "shop.co.uk" {
 			w.WriteHeader(http.StatusNotFound)
+			return
 		}
 		_, _ = io.WriteString(w, `{"objectClassName": "domain"}`)
 	}))

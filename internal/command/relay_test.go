@@ -30,7 +30,10 @@ func TestOperatingTheRelay(t *testing.T) {
 			close(entered)
 			<-release
 		}
-		_, _ = io.WriteString(w, "{}")
+		if strings.Contains(r.URL.Path, "limited") {
+			w.WriteHeader(http.StatusTooManyRequests)
+		}
+		_, _ = io.WriteString(w, `{"handle": "A"}`)
 	}))
 	defer mock.Close()
 	s := startRelay(t, mock.URL, func(*testkit.Service) {}, "--relay-allow", "127.0.0.1", "--base-path", "/rdap", "--drain", "1h",
@@ -48,6 +51,10 @@ func TestOperatingTheRelay(t *testing.T) {
 
 	inFlight := s.Plain.Send(t, "GET /rdap/relay/domain/slow.test HTTP/1.1\r\nHost: a\r\n\r\n")
 	<-entered
+	s.Plain.Expect(t, "/rdap/relay/domain/limited.test 429\n/rdap/relay/domain/private.test 200")
+	s.Plain.Expect(t, "/rdap/relay/domain/private.test 429 rate-limited", "Cache-Control: no-cache")
+	host := mock.Listener.Addr().String()
+	testkit.WantText(t, s.Admin.Get(t, "/metrics").Text, `relay_pauses_total{cause="rate-limit",host="`+host+`"} 1`)
 	_ = s.Process.Signal(syscall.SIGTERM)
 	testkit.Eventually(t, "the drain", func() bool { return strings.Contains(s.Log.String(), "msg=stopping") })
 	_ = s.Process.Signal(syscall.SIGTERM)
@@ -55,6 +62,7 @@ func TestOperatingTheRelay(t *testing.T) {
 	if answer, err := inFlight.Next(); err != nil || answer.Verdict() != "200" || s.Wait() != nil {
 		t.Errorf("a query in flight got %v, %v", answer, err)
 	}
+	testkit.WantText(t, s.Log.String(), `msg="pausing a registry" host=`+host+" cause=rate-limit status=429 for=1m0s")
 }
 
 func TestRelayIsOffByDefault(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/command/logging"
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server/metrics"
 	"rdap-redirector/internal/server/screen"
@@ -60,12 +61,8 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
 	if in.settings.Relaying {
-		relaying := in.settings.Relay
-		relaying.UserAgent = userAgent()
-		if s.metrics != nil {
-			relaying.Observe = s.metrics.ObserveRelay
-		}
-		options.Relay = relay.New(relaying).Serve
+		options.Relay = in.newRelay(s.metrics).Serve
+		s.headers = relay.Headers()
 	}
 	if slices.ContainsFunc(publicURLs, options.TLDServer.Equal) {
 		in.log.Warn("--tld-server is skipped: it is a --public-url, so a redirect to it would loop")
@@ -76,8 +73,23 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	}
 	site := web.Site{Redirector: s.redirector, Catalog: s.catalog, Identify: screen.Identify, PublicURLs: publicURLs, Version: version(), Relay: in.settings.Relaying}
 	site.Mount()
-	s.headers = slices.Concat(screen.Headers(), web.Headers())
+	s.headers = slices.Concat(s.headers, screen.Headers(), web.Headers())
 	return s, nil
+}
+
+func (in *invocation) newRelay(counters *metrics.Metrics) *relay.Relay {
+	options := in.settings.Relay
+	options.UserAgent = userAgent()
+	if counters != nil {
+		options.Observe = counters.ObserveRelay
+	}
+	options.Paused = func(pause pacer.Pause) {
+		in.log.Warn("pausing a registry", "host", pause.Host, "cause", pause.Cause, "status", pause.Status, "for", pause.Length.String())
+		if counters != nil {
+			counters.ObservePause(pause.Host, pause.Cause)
+		}
+	}
+	return relay.New(options)
 }
 
 func (in *invocation) observer(counters *metrics.Metrics, screen *screen.Screen) func(*http.Request, redirector.Outcome) {

@@ -50,6 +50,16 @@ func RemainingShared(h http.Header, limit time.Duration) time.Duration {
 	return limit
 }
 
+// WantsNew reports whether a request will take no stored response (RFC 9111, 5.2.1).
+func WantsNew(h http.Header) bool {
+	for name, value := range directives(h) {
+		if name == "no-cache" || name == "max-age" && value == "0" {
+			return true
+		}
+	}
+	return false
+}
+
 func directives(h http.Header) iter.Seq2[string, string] {
 	return func(yield func(name, value string) bool) {
 		for directive := range strings.SplitSeq(strings.ToLower(strings.Join(h.Values("Cache-Control"), ",")), ",") {

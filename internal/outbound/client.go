@@ -1,148 +1,141 @@
-// Package outbound is the one client that talks to registries. The redirect path
-// never calls it.
+// Package outbound is the one client that talks to registries, and the one judge
+// of their answers. The redirect path never calls it.
 package outbound
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"strings"
 	"time"
+
+	"rdap-redirector/internal/freshness"
+	"rdap-redirector/internal/outbound/pacer"
 )
 
-// Limits on one query.
-const (
-	maxBody      = 8 << 20 // once decompressed
-	smallBody    = 128 << 10
-	maxRedirects = 5
-)
-
-// Options configure a Client. Pace is required.
+// Options configure a Client.
 type Options struct {
 	UserAgent string
-	TLS       *tls.Config // nil for the system's roots
+	TLS       *tls.Config           // nil for the system's roots
+	Permit    func(netip.Addr) bool // says which addresses may be asked; nil for all
+	Pacing    pacer.Options
 
-	// Permit says which addresses may be asked. Default: all.
-	Permit func(netip.Addr) bool
-
-	// Pace is called before each request, redirects included, and may wait.
-	Pace func(ctx context.Context, host string) (Turn, error)
-}
-
-// Turn is the right to send one request to a host.
-type Turn interface {
-	// Enlarge is called before more than 128 KiB of a body is read, and may wait.
-	Enlarge(context.Context) error
-	// End takes the response with its body closed, or nil if there was none.
-	End(*http.Response)
+	// A query has both, each for all its hops together.
+	Patience time.Duration // to wait for turns
+	Timeout  time.Duration // for the servers to answer
 }
 
 // Client is safe for concurrent use.
 type Client struct {
+	// Budget counts the bodies that are being read. A caller adds those that it is sending.
+	Budget Budget
+
 	options         Options
+	pacer           *pacer.Pacer
 	direct, proxied *http.Transport
 }
 
 // New returns a Client that honours HTTPS_PROXY and its kin.
 func New(options Options) *Client {
-	transport := func() *http.Transport {
-		return &http.Transport{
-			TLSClientConfig: options.TLS.Clone(), ForceAttemptHTTP2: true, TLSHandshakeTimeout: connectLimit,
-			MaxIdleConns: 64, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
-			HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: smallBody}, // what waits for Enlarge is not buffered either
-		}
-	}
-	c := &Client{options: options, direct: transport(), proxied: transport()}
-	c.direct.DialContext = (&net.Dialer{Timeout: connectLimit, Control: c.checkDial}).DialContext
-	c.proxied.DialContext, c.proxied.Proxy = (&net.Dialer{Timeout: connectLimit}).DialContext, http.ProxyFromEnvironment
+	c := &Client{options: options, pacer: pacer.New(options.Pacing)}
+	c.direct = newTransport(options, &net.Dialer{Timeout: connectLimit, Control: c.checkDial})
+	c.proxied = newTransport(options, &net.Dialer{Timeout: connectLimit})
+	c.proxied.Proxy = http.ProxyFromEnvironment
 	return c
 }
 
-// connectLimit ends a dial or a handshake, which net/http lets outlive its request.
-const connectLimit = 11 * time.Second
-
-// Answer is a registry's response, after any redirects.
+// Answer is what came of a query, after any redirects.
 type Answer struct {
-	URL    *url.URL // that answered, or failed to
+	URL        *url.URL // that answered, or failed to
+	Verdict    Verdict
+	Err        error         // the cause, for NotRDAP and the verdicts after it
+	RetryAfter time.Duration // positive if that host should be left alone
+
 	Status int
 	Header http.Header
-	Body   []byte
+	Body   []byte // a JSON object, or nil
 }
 
-// Errors of a server that did answer.
-var (
-	ErrTooLarge = errors.New("its answer is over 8 MiB")
-	ErrRedirect = errors.New("its redirect was not followed")
-)
+// fetch is a query in progress, and the time that it has left.
+type fetch struct {
+	*Client
+	search            bool
+	visited           []string
+	patience, timeout time.Duration
+}
 
-// Get sends no header but its own, and no credentials. With an error, only the
-// answer's URL is set.
-func (c *Client) Get(ctx context.Context, location string) (Answer, error) {
+// Get asks for a lookup or a search. It sends no header but its own, and no credentials.
+func (c *Client) Get(ctx context.Context, location string, search bool) Answer {
 	target, err := url.Parse(location)
 	if err != nil {
-		return Answer{URL: &url.URL{}}, err
+		return Answer{URL: &url.URL{}, Verdict: Failed, Err: err}
 	}
-	var visited []string
+	f := fetch{Client: c, search: search, patience: c.options.Patience, timeout: c.options.Timeout}
 	for {
-		visited = append(visited, target.String())
-		answer, err := c.ask(ctx, target)
-		if err != nil {
-			return Answer{URL: target}, err
+		answer := f.hop(ctx, target)
+		if answer.Verdict != 0 {
+			return answer
 		}
-		if !isRedirect(answer.Status) {
-			return answer, nil
-		}
-		if target, err = follow(answer, visited); err != nil {
-			return Answer{URL: answer.URL}, fmt.Errorf("%w: %w", ErrRedirect, err)
+		f.visited = append(f.visited, target.String())
+		if target, err = follow(answer, f.visited); err != nil {
+			answer.Verdict, answer.Err = NotRDAP, fmt.Errorf("its redirect was not followed: %w", err)
+			return answer
 		}
 	}
 }
 
-func (c *Client) ask(ctx context.Context, target *url.URL) (answer Answer, err error) {
-	turn, err := c.options.Pace(ctx, Host(target))
-	if err != nil {
-		return answer, err
+// hop sends one request, in its turn. A redirect gets no verdict.
+func (f *fetch) hop(ctx context.Context, target *url.URL) Answer {
+	queued := time.Now()
+	turn, err := f.pacer.Wait(ctx, pacer.Request{Host: Host(target), Patience: f.patience, Redirected: len(f.visited) > 0})
+	if refusal, refused := errors.AsType[pacer.Refusal](err); refused {
+		return Answer{URL: target, Verdict: Paced, Err: refusal, RetryAfter: refusal.RetryAfter}
 	}
+	f.patience -= time.Since(queued)
+
+	sent := time.Now()
+	ctx, cancel := context.WithTimeout(ctx, f.timeout)
+	defer cancel()
+	answer := f.ask(ctx, target)
+	f.timeout -= time.Since(sent)
+
+	answer.RetryAfter = turn.End(pacer.Reply{Status: answer.Status, RetryAfter: freshness.RetryAfter(answer.Header), Search: f.search})
+	return answer
+}
+
+func (f *fetch) ask(ctx context.Context, target *url.URL) Answer {
+	answer := Answer{URL: target}
 	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{
-		"Accept": {"application/rdap+json, application/json;q=0.9"}, "User-Agent": {c.options.UserAgent},
+		"Accept": {"application/rdap+json, application/json;q=0.9"}, "User-Agent": {f.options.UserAgent},
 	}}
-	response, err := c.send(request.WithContext(ctx))
-	defer turn.End(response)
-	if err != nil {
-		return answer, err
+	response, err := f.send(request.WithContext(ctx))
+	if err == nil {
+		defer response.Body.Close()
+		answer.Status, answer.Header = response.StatusCode, response.Header
+		if isRedirect(answer.Status) {
+			return answer
+		}
+		answer.Body, err = f.Budget.read(response)
 	}
-	defer response.Body.Close()
-	answer = Answer{URL: target, Status: response.StatusCode, Header: response.Header}
-	if !isRedirect(answer.Status) {
-		answer.Body, err = readBody(ctx, response, turn)
-	}
-	return answer, err
-}
 
-func readBody(ctx context.Context, response *http.Response, turn Turn) ([]byte, error) {
-	if response.ContentLength > maxBody {
-		return nil, ErrTooLarge
+	switch {
+	case err == nil:
+		answer.judge(f.search)
+	case errors.Is(err, ErrNoRoom):
+		answer.Verdict, answer.Err = Paced, err
+	case errors.Is(err, errTooLarge):
+		answer.Verdict, answer.Err = NotRDAP, err
+	case ctx.Err() != nil:
+		answer.Verdict, answer.Err = TimedOut, fmt.Errorf("no whole answer within %v", f.options.Timeout)
+	default:
+		answer.Verdict, answer.Err = Failed, err
 	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, smallBody+1))
-	if err != nil || len(body) <= smallBody {
-		return body, err
-	}
-	if err := turn.Enlarge(ctx); err != nil {
-		return nil, err
-	}
-	body, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(body), response.Body), maxBody+1))
-	if len(body) > maxBody {
-		return nil, ErrTooLarge
-	}
-	return body, err
+	return answer
 }
 
 // Host names a server in one way only: in lower case, with a port unless it is the default.
@@ -152,9 +145,4 @@ func Host(u *url.URL) string {
 		return net.JoinHostPort(host, port)
 	}
 	return host
-}
-
-// IsJSON reports whether a body is a JSON object, as every RDAP response is.
-func IsJSON(body []byte) bool {
-	return bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) && json.Valid(body)
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 )
 
+const maxRedirects = 5
+
 // RFC 7480, 5.2, and RFC 9110, 15.4.9.
 func isRedirect(status int) bool { return slices.Contains([]int{301, 302, 303, 307, 308}, status) }
 

@@ -34,7 +34,9 @@ var kindWords = [...]string{
 func (k Kind) String() string { return kindWords[k] }
 
 func (k Kind) isLookup() bool { return Domain <= k && k <= Entity }
-func (k Kind) isSearch() bool { return Domains <= k && k <= Entities }
+
+// IsSearch reports whether such a query may have any number of results.
+func (k Kind) IsSearch() bool { return Domains <= k && k <= Entities }
 
 // lookup returns the lookup whose values a search takes.
 func (k Kind) lookup() Kind { return k - Domains + Domain }

@@ -56,9 +56,9 @@ func (p *Parser) forwards(q *Query, name string) bool {
 	switch {
 	case name == "versioning", q.hasOwnParameter() && name == searches[q.Kind].routable:
 		return false // these are parsed, and go out in canonical form
-	case q.Kind.isSearch() && slices.Contains([]string{"count", "sort", "cursor", "fieldSet"}, name): // RFC 8977, RFC 8982
+	case q.Kind.IsSearch() && slices.Contains([]string{"count", "sort", "cursor", "fieldSet"}, name): // RFC 8977, RFC 8982
 		return true
-	case q.Kind.isSearch() && !q.hasOwnParameter() && name == "status": // RFC 9910, 3.3
+	case q.Kind.IsSearch() && !q.hasOwnParameter() && name == "status": // RFC 9910, 3.3
 		return true
 	case slices.Contains(p.ForwardParams, name):
 		return true

@@ -54,7 +54,7 @@ func (p *Parser) Parse(q *Query, path, rawQuery string) *refusal.Refusal {
 	case q.Kind.isLookup():
 		q.Head = lookupHeads[q.Kind]
 		refused = q.parseValue(q.Kind, rest)
-	case q.Kind.isSearch():
+	case q.Kind.IsSearch():
 		refused = q.parseSearch(rest, rawQuery)
 	case q.Kind == Help && rest == "":
 	case segment == referralSegment && p.Extensions.RoutesReferrals(segment):

@@ -22,7 +22,7 @@ func (p *Parser) parseReferral(q *Query, rest, rawQuery string) *refusal.Refusal
 	relation, lookup, _ := strings.Cut(rest, "/")
 	relation, _ = unescape(relation)
 	segment, _ := cutSegment(lookup)
-	if kind := KindOf(segment); relation == "" || strings.EqualFold(relation, "self") || kind == Help || kind.isSearch() || segment == referralSegment {
+	if kind := KindOf(segment); relation == "" || strings.EqualFold(relation, "self") || kind == Help || kind.IsSearch() || segment == referralSegment {
 		q.Kind = Extension
 		return noReferral
 	}

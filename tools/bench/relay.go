@@ -3,6 +3,7 @@
 package main
 
 import (
+	"crypto/rand"
 	"fmt"
 	"io"
 	"net/http"
@@ -14,18 +15,19 @@ import (
 	"sync"
 	"text/tabwriter"
 	"time"
-
-	"rdap-redirector/internal/testkit"
 )
 
 // mockRegistry answers by a name's first label.
 func mockRegistry() *httptest.Server {
-	record := func(size int) []byte { return []byte(`{"x": "` + strings.Repeat("a", size-9) + `"}`) }
+	record := func(size int) []byte { return []byte(`{"handle": "` + strings.Repeat("a", size-14) + `"}`) }
 	usual, large, largest := record(5000), record(2<<20), record(8<<20)
 	return httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch kind, _, _ := strings.Cut(path.Base(r.URL.Path), "."); kind {
 		case "hanging":
 			<-r.Context().Done()
+		case "slow":
+			time.Sleep(2500 * time.Millisecond)
+			_, _ = w.Write(usual)
 		case "endless":
 			for err := error(nil); err == nil; {
 				_, err = w.Write(largest)
@@ -40,15 +42,21 @@ func mockRegistry() *httptest.Server {
 	}))
 }
 
+// startRelay has one registry, for .test.
+func (b *bench) startRelay(baseURL, core string, args ...string) *process {
+	source := filepath.Dir(b.write(filepath.Join(rand.Text(), "dns.json"), `{"services": [[["test"], ["`+baseURL+`"]]]}`))
+	p := startProduct(b.binary, core, append(args, "--source", source, "--no-starter", "--relay", "--relay-allow", "127.0.0.1")...)
+	p.await(20*time.Millisecond, func() bool { return p.redirects("/domain/a.test") })
+	return p
+}
+
 // relay measures the relay before a loopback mock, which is its only registry. Pacing is off, as it would hide the load.
 func (b *bench) relay() {
 	mock := mockRegistry()
 	defer mock.Close()
-	source := filepath.Dir(b.write("relayed/dns.json", `{"services": [[["test"], ["`+mock.URL+`"]]]}`))
 	with := func(core string, use func(*process)) {
-		p := startProduct(b.binary, core, "--source", source, "--no-starter", "--relay", "--relay-allow", "127.0.0.1", "--relay-rate", "0")
+		p := b.startRelay(mock.URL, core, "--relay-rate", "0")
 		defer p.stop()
-		p.await(20*time.Millisecond, func() bool { return p.redirects("/domain/a.test") })
 		use(p)
 	}
 	with(serverCore, b.relayRate)
@@ -107,22 +115,15 @@ func (b *bench) relayRate(p *process) {
 
 // askAll counts the answers by status, with 0 for none.
 func askAll(p *process, clients, queries int, form string) map[int]int {
-	transport := &http.Transport{MaxIdleConnsPerHost: clients}
-	defer transport.CloseIdleConnections()
+	asker := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: clients}}
+	defer asker.CloseIdleConnections()
 	var mu sync.Mutex
 	var running sync.WaitGroup
 	statuses := map[int]int{}
 	for client := range clients {
 		running.Go(func() {
 			for i := client; i < queries; i += clients {
-				status := 0
-				response, err := transport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, p.url+"/relay/domain/"+fmt.Sprintf(form, i), http.NoBody)))
-				if err == nil {
-					if _, err := io.Copy(io.Discard, response.Body); err == nil {
-						status = response.StatusCode
-					}
-					_ = response.Body.Close()
-				}
+				status := statusOf(asker, p.url+"/relay/domain/"+fmt.Sprintf(form, i))
 				mu.Lock()
 				statuses[status]++
 				mu.Unlock()
@@ -131,4 +132,17 @@ func askAll(p *process, clients, queries int, form string) map[int]int {
 	}
 	running.Wait()
 	return statuses
+}
+
+// statusOf returns 0 unless the whole answer came. The relay never redirects.
+func statusOf(client *http.Client, url string) int {
+	response, err := client.Get(url)
+	if err != nil {
+		return 0
+	}
+	defer response.Body.Close()
+	if _, err := io.Copy(io.Discard, response.Body); err != nil {
+		return 0
+	}
+	return response.StatusCode
 }

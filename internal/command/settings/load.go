@@ -109,7 +109,7 @@ func (l *Loader) readEnvironment(environ []string) {
 			continue
 		}
 		switch v, typed := flag.Value.(*value); {
-		case typed && v.list:
+		case typed && v.list && !v.whole:
 			l.apply(flag.Name, variable, strings.Split(text, ","))
 		case typed && text == "" && !v.clearable: // as from ${UNSET} in a compose file
 		default:

@@ -108,7 +108,7 @@ func (s *Settings) declare() []Group {
 	f.Var(toggle(&s.Relaying), "relay", "also serve /relay/, which fetches records from the registries")
 	f.Var(many(&s.Relay.Allow, "CIDR", true, network), "relay-allow", "addresses that it may ask, beyond the public ones")
 	f.Var(one(&s.Relay.TTL, "DURATION", "5m", duration), "relay-ttl", "the most time that it caches a record")
-	f.Var(one(&s.Relay.Rate, "N", "2", rate), "relay-rate", "fetches a second for each registry host; 0 for no limit")
+	f.Var(hostRates(&s.Relay.Rates, "2"), "relay-rate", "fetches a second for each registry host, or for that one; 0 for no limit")
 
 	f = group(Listeners)
 	f.Var(optional(&s.Listen, "ADDR", "127.0.0.1:8080", address), "listen", "plain HTTP; \"\" turns it off")

@@ -39,8 +39,27 @@ func TestFlagBeatsVariableBeatsFile(t *testing.T) {
 	}
 }
 
+func TestRelayRates(t *testing.T) {
+	for _, c := range []struct{ args, environ, config, want string }{
+		{"", "", "", "{2 map[]}"},
+		{"--relay-rate 1 --relay-rate 0", "", "", "{0 map[]}"},
+		{"--relay-rate RDAP.Example.:443=0.5 --relay-rate [::1]:81=0,bü.example:80=3", "", "", "{2 map[[::1]:81:0 rdap.example:0.5 xn--b-eha.example:3]}"},
+		{"", "RDAP_REDIRECTOR_RELAY_RATE=1,a.example=3", "relay-rate: 5", "{1 map[a.example:3]}"},
+		{"", "RDAP_REDIRECTOR_RELAY_RATE=", "relay-rate: 5", "{5 map[]}"},
+		{"", "", "relay-rate: [1, a.example = 3]", "{1 map[a.example:3]}"},
+	} {
+		if s, err := load(t, c.args, c.environ, c.config); err != nil || fmt.Sprint(s.Relay.Rates) != c.want {
+			t.Errorf("%+v: got %v, %v", c, s.Relay.Rates, err)
+		}
+	}
+}
+
 func TestMistakesNameTheirPlace(t *testing.T) {
 	for _, c := range []struct{ args, environ, config, want string }{
+		{"--relay-rate a.example", "", "", "or HOST=N"},
+		{"--relay-rate =1", "", "", "write a host"},
+		{"--relay-rate https://a.example/=1", "", "", "no scheme"},
+		{"", "RDAP_REDIRECTOR_RELAY_RATE=0,5", "", "not a comma"},
 		{"--max-age 60", "", "", `"--max-age" flag: write a duration`},
 		{"--redirect-status 308", "", "", "--redirect-status: 308 is not 301"},
 		{"--base-path /a:b", "", "", `--base-path: "/a:b"`},

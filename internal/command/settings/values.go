@@ -20,6 +20,7 @@ type value struct {
 	text        string
 	set         func(string) error
 	list        bool // each Set adds an item
+	whole       bool // a list that parts a variable's text itself
 	clearable   bool // "" is a value, not the lack of one
 }
 

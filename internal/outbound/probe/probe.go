@@ -4,15 +4,13 @@ package probe
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"strings"
-	"sync"
 	"time"
 
 	"rdap-redirector/internal/outbound"
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/registry"
 )
@@ -43,6 +41,7 @@ type Result struct {
 // Options configure a run.
 type Options struct {
 	UserAgent string
+	Pacing    pacer.Options  // less PerHost, which is 1
 	Timeout   time.Duration  // for each query, once it is that server's turn
 	Progress  func(done int) // called by one goroutine at a time
 }
@@ -52,8 +51,9 @@ const maxServers = 8
 
 // Run probes the targets, and returns the results in their order.
 func Run(ctx context.Context, targets []Target, options Options) []Result {
-	p := prober{timeout: options.Timeout, turns: map[string]turn{}}
-	p.client = outbound.New(outbound.Options{UserAgent: options.UserAgent, Pace: p.pace})
+	options.Pacing.PerHost = 1
+	// Few probes wait for one host, so each can wait as long as the pace needs.
+	p := prober{outbound.New(outbound.Options{UserAgent: options.UserAgent, Pacing: options.Pacing, Patience: 24 * time.Hour, Timeout: options.Timeout})}
 	byHost := map[string][]int{}
 	for i, target := range targets {
 		base, _ := registry.ParseBaseURL(target.BaseURL)
@@ -78,34 +78,7 @@ func Run(ctx context.Context, targets []Target, options Options) []Result {
 	return results
 }
 
-type prober struct {
-	client  *outbound.Client
-	timeout time.Duration
-
-	mu    sync.Mutex
-	turns map[string]turn
-}
-
-// turn is a host's lock. Redirects can lead several servers' probes to one host.
-type turn chan struct{}
-
-func (turn) Enlarge(context.Context) error { return nil }
-func (t turn) End(*http.Response)          { <-t }
-
-func (p *prober) pace(ctx context.Context, host string) (outbound.Turn, error) {
-	p.mu.Lock()
-	if p.turns[host] == nil {
-		p.turns[host] = make(turn, 1)
-	}
-	t := p.turns[host]
-	p.mu.Unlock()
-	select {
-	case t <- struct{}{}:
-		return t, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
+type prober struct{ client *outbound.Client }
 
 func (p *prober) judge(ctx context.Context, target Target) (verdict, detail string) {
 	if target.BaseURL == "" {
@@ -130,27 +103,24 @@ func (p *prober) judge(ctx context.Context, target Target) (verdict, detail stri
 	}
 }
 
-// ask returns OK for a domain's record, NotFound for a 404, and else what went wrong.
+// ask returns OK for a record, NotFound for the registry's own 404, and else what went wrong.
 func (p *prober) ask(ctx context.Context, baseURL, name string) (verdict, detail string) {
-	ctx, cancel := context.WithTimeout(ctx, p.timeout)
-	defer cancel()
-	answer, err := p.client.Get(ctx, baseURL+"domain/"+name)
-	var record struct{ ObjectClassName, LDHName string }
-	switch status := fmt.Sprint("it answered ", answer.Status, " ", http.StatusText(answer.Status)); {
-	case errors.Is(err, outbound.ErrTooLarge), errors.Is(err, outbound.ErrRedirect):
-		return NotRDAP, err.Error()
-	case err != nil && ctx.Err() != nil:
-		return Unreachable, fmt.Sprint("no whole answer within ", p.timeout)
-	case err != nil:
-		return Unreachable, err.Error()
-	case answer.Status == http.StatusNotFound:
+	answer := p.client.Get(ctx, baseURL+"domain/"+name, false)
+	status := fmt.Sprint("it answered ", answer.Status, " ", http.StatusText(answer.Status))
+	switch answer.Verdict {
+	case outbound.Record:
+		return OK, ""
+	case outbound.NotFound:
 		return NotFound, ""
-	case answer.Status >= 500, answer.Status == http.StatusTooManyRequests:
+	case outbound.Limited:
 		return Unreachable, status
-	case answer.Status != http.StatusOK:
+	case outbound.Refused:
 		return NotRDAP, status
-	case json.Unmarshal(answer.Body, &record) != nil, !strings.EqualFold(record.ObjectClassName, "domain") && record.LDHName == "":
-		return NotRDAP, status + " with no RDAP domain record"
+	case outbound.NotRDAP:
+		return NotRDAP, answer.Err.Error()
+	case outbound.Paced:
+		return Unreachable, fmt.Sprintf("not asked: %v; try again in %v", answer.Err, answer.RetryAfter.Round(time.Second))
+	default:
+		return Unreachable, answer.Err.Error()
 	}
-	return OK, ""
 }

@@ -5,7 +5,6 @@ package relay
 
 import (
 	"cmp"
-	"context"
 	"crypto/tls"
 	"net/http"
 	"net/netip"
@@ -16,7 +15,11 @@ import (
 	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/singleflight"
 
+	"rdap-redirector/internal/freshness"
 	"rdap-redirector/internal/outbound"
+	"rdap-redirector/internal/outbound/pacer"
+	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/sharedbody"
 	"rdap-redirector/redirector"
 )
 
@@ -24,17 +27,31 @@ import (
 type Options struct {
 	Allow     []netip.Prefix // addresses that may be asked, beyond the public ones
 	TTL       time.Duration  // the most that a record is cached
-	Rate      float64        // fetches a second for each host; 0 for no limit
+	Rates     pacer.Rates
 	UserAgent string
 	Observe   func(host, outcome, cache string) // sees every answer; may be nil
+	Paused    func(pacer.Pause)                 // may be nil
 
 	// For tests.
-	Timeout time.Duration // default 10s
+	Timeout time.Duration // of a fetch; default 10s
 	TLS     *tls.Config
 	Now     func() time.Time // by which records age
 }
 
+// Headers lists the request headers that a Relay reads.
+func Headers() []string { return []string{"Cache-Control"} }
+
+// A query waits for its turn, and then its fetch has a time of its own.
 const (
+	patience     = 8 * time.Second
+	fetchTimeout = 10 * time.Second
+	// LongestAnswer is what a drain or a proxy must allow for.
+	LongestAnswer = patience + fetchTimeout
+)
+
+const (
+	fetchesPerHost = 8
+
 	cacheBytes = 24 << 20 // some 4,000 records of the usual size
 	maxCached  = 2 << 20  // a few larger records would push out all the rest
 )
@@ -45,19 +62,19 @@ type Relay struct {
 	client  *outbound.Client
 	records *otter.Cache[string, *result] // by the decided URL
 	flights singleflight.Group
-	outbox  outbox
 }
 
 // New returns a Relay.
 func New(options Options) *Relay {
-	options.Timeout = cmp.Or(options.Timeout, 10*time.Second)
 	if options.Now == nil {
 		options.Now = time.Now
 	}
 	return &Relay{
-		options: options, outbox: outbox{readers: map[*result]int{}},
+		options: options,
 		client: outbound.New(outbound.Options{
-			UserAgent: options.UserAgent, TLS: options.TLS, Pace: newPacer(options.Rate, options.Timeout/5).turn,
+			UserAgent: options.UserAgent, TLS: options.TLS,
+			Pacing:   pacer.Options{Rates: options.Rates, PerHost: fetchesPerHost, Paused: options.Paused},
+			Patience: patience, Timeout: cmp.Or(options.Timeout, fetchTimeout),
 			Permit: func(addr netip.Addr) bool {
 				return outbound.IsPublic(addr) || slices.ContainsFunc(options.Allow, func(p netip.Prefix) bool { return p.Contains(addr) })
 			},
@@ -82,37 +99,52 @@ const (
 
 // Serve answers a query with what the given URL holds. It is a redirector.Options.Relay.
 func (r *Relay) Serve(w http.ResponseWriter, request *http.Request, location string) redirector.Outcome {
-	res, cache := r.get(location)
-	release, admitted := r.outbox.admit(res)
-	if !admitted {
-		res = crowdedOut(res)
+	known, renew := query.RelayedFrom(request.Context()), freshness.WantsNew(request.Header)
+	res, cache := r.get(location, known.Search, renew)
+	switch {
+	case res.verdict == outbound.NotFound && known.InsteadOf404 != nil:
+		res = res.replace(known.InsteadOf404)
+	case res.isLarge() && !res.hold(&r.client.Budget):
+		res = &result{host: res.host, server: res.server, verdict: outbound.Paced}
+		res.fail(outbound.ErrNoRoom)
 	}
 	if r.options.Observe != nil {
-		r.options.Observe(res.host, res.outcome, cache)
+		r.options.Observe(res.host, outcomes[res.verdict], cache)
 	}
-	r.describe(w.Header(), res, cache)
+
+	body := res.body
+	if body == nil {
+		body = res.ownBody(known)
+	}
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	r.describe(w.Header(), res, cache, renew)
 	w.WriteHeader(res.status)
-	send(w, request, res.body, release)
+	if res.isLarge() {
+		sharedbody.Send(w, request, body, func() { res.release(&r.client.Budget) })
+	} else if request.Method != http.MethodHead {
+		_, _ = w.Write(body) // a client that has left needs no answer
+	}
 	return redirector.Outcome{Status: res.status, Reason: redirector.Reason(res.reason)}
 }
 
-func (r *Relay) get(location string) (res *result, cache string) {
-	if res := r.cached(location); res != nil {
+// get returns a cached result unless renew is set, and else that of a fetch.
+func (r *Relay) get(location string, search, renew bool) (res *result, cache string) {
+	if res := r.cached(location); res != nil && !renew {
 		return res, cacheHit
 	}
 	cache = cacheShared
 	shared, _, _ := r.flights.Do(location, func() (any, error) {
-		if res := r.cached(location); res != nil { // a flight has just ended
+		if res := r.cached(location); res != nil && !renew { // a flight has just ended
 			cache = cacheHit
 			return res, nil
 		}
-		// No client's context: the others that wait must not depend on the first.
-		ctx, cancel := context.WithTimeout(context.Background(), r.options.Timeout)
-		defer cancel()
-		res := r.fetch(ctx, location)
+		res := r.fetch(location, search)
 		cache = cacheMiss
-		if res.lifetime > 0 {
+		switch {
+		case res.lifetime > 0:
 			r.records.Set(location, res)
+		case res.verdict == outbound.Record, res.verdict == outbound.NotFound:
+			r.records.Invalidate(location) // what is cached is now known to be old
 		}
 		return res, nil
 	})
@@ -125,40 +157,3 @@ func (r *Relay) cached(location string) *result {
 	}
 	return nil
 }
-
-var exposedHeaders = []string{"Redirector-Source, Redirector-Reason, Redirector-Upstream, Retry-After, Age, Cache-Status"}
-
-func (r *Relay) describe(header http.Header, res *result, cache string) {
-	held := r.options.Now().Sub(res.fetched)
-	header["Access-Control-Expose-Headers"] = exposedHeaders
-	header.Set("X-Content-Type-Options", "nosniff")
-	header.Set("Content-Length", strconv.Itoa(len(res.body)))
-	header.Set("Cache-Control", "no-store")
-	if res.lifetime > 0 {
-		header.Set("Cache-Control", "public, max-age="+seconds(res.age+res.lifetime))
-	}
-	if res.reason != 0 {
-		header.Set("Redirector-Reason", res.reason.String())
-	} else {
-		header.Set("Redirector-Upstream", res.upstream)
-		header.Set("Age", seconds(res.age+held))
-	}
-	if res.status == http.StatusTooManyRequests {
-		header.Set("Retry-After", seconds(max(res.retryAfter+time.Second-1, time.Second)))
-	}
-
-	// RFC 9211.
-	status := "rdap-redirector; fwd=uri-miss"
-	switch {
-	case cache == cacheHit:
-		status = "rdap-redirector; hit; ttl=" + seconds(res.lifetime-held)
-	case res.lifetime > 0:
-		status += "; stored"
-	}
-	if cache == cacheShared {
-		status += "; collapsed"
-	}
-	header.Set("Cache-Status", status)
-}
-
-func seconds(d time.Duration) string { return strconv.Itoa(int(max(d, 0) / time.Second)) }

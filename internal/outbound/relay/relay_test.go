@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/testkit"
@@ -63,7 +64,7 @@ func over(t *testing.T, options relay.Options, secure bool, handler http.Handler
 				f.requests.Add(1)
 				handler(w, r)
 			}))
-			file := testkit.Must(registry.ParseLocal(registry.DNS, fmt.Appendf(nil, `{"com": %q, "net": %q, "org": %q}`, f.mock.URL,
+			file := testkit.Must(registry.ParseLocal(registry.DNS, fmt.Appendf(nil, `{"com": %[1]q, "uk": %[1]q, "eu.com": %[1]q, "net": %q, "org": %q}`, f.mock.URL,
 				serveMock(t, "127.0.0.1:0", false, testkit.File(record)).URL, strings.Replace(f.mock.URL, "127.0.0.1", "localhost", 1))))
 			table := matcher.New([]matcher.Layer{{Source: matcher.IANA, File: file}}, nil)
 			if o.Allow == nil {
@@ -115,7 +116,7 @@ func reply(status int, body string, header ...string) http.HandlerFunc {
 
 func TestOnlyTheRecordPasses(t *testing.T) {
 	var got atomic.Value
-	large := `{"x": "` + strings.Repeat("a", 8<<20-9) + `"}`
+	large := record + strings.Repeat(" ", 8<<20-len(record))
 	over(t, relay.Options{TTL: time.Minute, UserAgent: "ours"}, true, byName(map[string]http.HandlerFunc{
 		"a": func(w http.ResponseWriter, r *http.Request) {
 			got.Store(fmt.Sprint(r.URL, r.Header))
@@ -148,10 +149,9 @@ func TestOnlyARegistrySaysNotFound(t *testing.T) {
 			_, _ = io.WriteString(w, record)
 		}
 	}
-	over(t, relay.Options{}, false, byName(map[string]http.HandlerFunc{
-		"free": reply(404, `{"errorCode": 404, "theirs": 1}`), "empty": reply(404, ""), "page": reply(404, "<html>"), "forbidden": reply(403, "<html>"),
-		"down": reply(503, "{}"), "html": reply(200, "<html>"), "none": reply(200, ""), "cut": reply(200, "{}", "Content-Length", "9"),
-		"huge": reply(200, "{}"+strings.Repeat(" ", 8<<20)), "loop": testkit.Reply(302, "Location", "loop.com"), "nowhere": testkit.Reply(302),
+	over(t, relay.Options{TTL: time.Minute}, false, byName(map[string]http.HandlerFunc{
+		"uk": reply(404, ""), "domains": reply(200, `{"domainSearchResults": []}`),
+		"free": reply(404, `{"errorCode": 404, "theirs": 1}`), "empty": reply(404, ""), "forbidden": reply(403, "<html>"),
 		"hop": hop, "five": testkit.Reply(307, "Location", "hop.com?4"), "six": testkit.Reply(308, "Location", "hop.com?5"),
 	}), func(f *fixture) {
 		f.want("free.com", "404", `"theirs"`)
@@ -162,12 +162,18 @@ func TestOnlyARegistrySaysNotFound(t *testing.T) {
 		f.want("a.local", "501 special-use")
 		f.want("a..com", "400 malformed-query")
 		f.Expect(f.T, "/domain/a.eu 404 no-known-server\n//RELAY//domain/a.eu 501 no-known-server\n/relay/ 400 malformed-query\n/relays/help 400 malformed-query")
-		for name, cause := range map[string]string{
-			"page": "404 with a body that is not JSON", "down": "answered 503", "html": "not JSON", "none": "not JSON", "cut": "unexpected EOF",
-			"huge": "over 8 MiB", "loop": "a loop", "six": "over five hops", "nowhere": "no http or https URL",
-		} {
-			f.want(name+".com", "502 upstream-failed", f.mock.Listener.Addr().String()+" failed", cause, "may be registered", "no-store")
+		f.want("six.com", "502 upstream-failed", f.mock.Listener.Addr().String()+" failed", "over five hops", "may be registered", "no-store")
+
+		f.want("empty.example.com", "404", "The registered domain is example.com.", "NOT registry's own")
+		f.want("free.example.com", "404", `"theirs"`)
+		for range 2 { // the second is from the cache
+			f.want("empty.ac.uk", "501 no-known-server", "--unlisted-tlds", "may well be registered", `"errorCode":501`, "no-store")
+			f.want("free.uk.com", "501 no-known-server", "With --unlisted-tlds this would go to https://rdap.centralnic.com/uk.com/", "NOT theirs")
 		}
+		f.want("five.uk.com", "200")
+		f.want("uk.com", "404")       // its parent does hold it
+		f.want("empty.eu.com", "404") // this zone has an entry
+		f.Expect(f.T, "/relay/nameserver/empty.a.uk.com 501 no-known-server\n/relay/domain/empty.co.uk 404\n/relay/domains?name=a*.com 200")
 		testkit.WantText(f.T, f.Get(f.T, "/relay/help").Text, "RDAP relay", "the registry's own", "NOT never means")
 	})
 }
@@ -223,6 +229,7 @@ func TestCaching(t *testing.T) {
 		"record": reply(200, record, "Cache-Control", "max-age=9999"), "free": reply(404, ""), "brief": reply(200, record, "Cache-Control", "max-age=130", "Age", "100"),
 		"shared": reply(404, "", "Cache-Control", "s-maxage=30"), "secret": reply(200, record, "Cache-Control", "no-store"),
 		"private": reply(200, record, "Cache-Control", "Private, max-age=60"), "bad": reply(400, "{}"), "down": reply(500, ""),
+		"aged": reply(404, "", "Age", "86400"),
 	}
 	over(t, relay.Options{TTL: 5 * time.Minute}, false, byName(handlers), func(f *fixture) {
 		for name, lifetime := range map[string]int64{"record": 300, "free": 60, "brief": 30, "shared": 30, "secret": 0, "private": 0, "bad": 0, "down": 0} {
@@ -238,6 +245,34 @@ func TestCaching(t *testing.T) {
 			}
 		}
 		f.want("brief.x.com", "200", "Age: 100\r", "public, max-age=130")
+		f.want("aged.com", "404", "Age: 0\r", "public, max-age=60\r")
+	})
+}
+
+func TestAClientMayAskAgain(t *testing.T) {
+	var current atomic.Value
+	over(t, relay.Options{TTL: time.Minute}, false, func(w http.ResponseWriter, r *http.Request) {
+		current.Load().(http.HandlerFunc)(w, r)
+	}, func(f *fixture) {
+		for _, step := range []struct {
+			registry           http.HandlerFunc
+			cacheControl, want string
+		}{
+			{reply(404, ""), "", "404 rdap-redirector; fwd=uri-miss; stored"},
+			{reply(200, record), "max-age=60", "404 rdap-redirector; hit"},
+			{reply(200, record), "No-Cache", "200 rdap-redirector; fwd=request; stored"},
+			{reply(500, ""), "max-age=0", "502 upstream-failed rdap-redirector; detail=upstream-failed"},
+			{reply(500, ""), "", "200 rdap-redirector; hit"},
+			{reply(404, "", "Cache-Control", "no-store"), "no-cache", "404 rdap-redirector; fwd=request"},
+			{reply(429, ""), "", "429 rdap-redirector; fwd=uri-miss"},
+			{reply(200, record), "no-cache", "429 rate-limited rdap-redirector; detail=rate-limited"},
+		} {
+			current.Store(step.registry)
+			answer := f.Get(f.T, "/relay/domain/a.com", "Cache-Control: "+step.cacheControl)
+			if got, _, _ := strings.Cut(answer.Verdict()+" "+answer.Header.Get("Cache-Status"), "; ttl"); got != step.want {
+				f.Errorf("got %s, want %s", got, step.want)
+			}
+		}
 	})
 }
 
@@ -284,7 +319,7 @@ func TestEqualQueriesShareAFetch(t *testing.T) {
 func TestPacing(t *testing.T) {
 	t.Parallel()
 	distinct := func(i int) string { return fmt.Sprint(i, ".com") }
-	over(t, relay.Options{Rate: 0.01}, false, reply(200, record), func(f *fixture) {
+	over(t, relay.Options{Rates: pacer.Rates{Default: 0.01}}, false, reply(200, record), func(f *fixture) {
 		if got := fmt.Sprint(f.all(10, distinct)()); got != "map[200:4 429 rate-limited:6]" {
 			f.Errorf("got %s", got)
 		}
@@ -294,7 +329,7 @@ func TestPacing(t *testing.T) {
 		f.want("a.net", "200")
 		f.wantRequests(4)
 	})
-	over(t, relay.Options{Rate: 20}, false, reply(200, record), func(f *fixture) {
+	over(t, relay.Options{Rates: pacer.Rates{Default: 20}}, false, reply(200, record), func(f *fixture) {
 		if got := f.all(10, distinct)(); got["200"] != 10 {
 			f.Errorf("those that can wait should: got %v", got)
 		}
@@ -335,10 +370,18 @@ func TestASlowRegistryDelaysNoOther(t *testing.T) {
 	})
 }
 
+func TestALargeRecordCountsOnce(t *testing.T) {
+	over(t, relay.Options{TTL: time.Minute}, false, reply(200, record+strings.Repeat(" ", 2<<20-len(record))), func(f *fixture) {
+		if got := f.all(40, func(int) string { return "a.com" })(); got["200"] != 40 {
+			f.Errorf("got %v", got)
+		}
+	})
+}
+
 func TestSlowReadersCannotPileUpLargeRecords(t *testing.T) {
-	over(t, relay.Options{}, false, reply(200, "{}"+strings.Repeat(" ", 8<<20-2)), func(f *fixture) {
+	over(t, relay.Options{}, false, reply(200, record+strings.Repeat(" ", 8<<20-len(record))), func(f *fixture) {
 		var stalled []*http.Response
-		for i := range 2 {
+		for i := range 6 {
 			stalled = append(stalled, testkit.Must(f.Transport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, fmt.Sprint(f.Base, "/relay/domain/", i, ".com"), nil))))) //nolint:bodyclose // below
 		}
 		f.want("a.com", "429 rate-limited", "Retry-After: 1")

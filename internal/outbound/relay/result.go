@@ -1,99 +1,90 @@
 package relay
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"net/url"
+	"sync"
 	"time"
 
 	"rdap-redirector/internal/freshness"
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/internal/textfile"
 )
 
-// result is what a fetch came to, ready to send. It never changes.
+// result is what a fetch came to, ready to send. It never changes, but for the count of its senders.
 type result struct {
 	host    string // that was decided on
-	outcome string // as the metrics spell it
+	verdict outbound.Verdict
 	status  int
-	body    []byte
+	body    []byte         // nil if the registry sent no JSON
 	reason  refusal.Reason // zero if the status is the registry's own
 
-	upstream   string // the URL that answered
+	server     string // the host that answered, or failed to
+	upstream   string // its URL
 	fetched    time.Time
 	age        time.Duration // when it was fetched
 	lifetime   time.Duration // from then; not positive if it is not cached
-	retryAfter time.Duration
+	retryAfter time.Duration // from then
+
+	mu      sync.Mutex
+	senders int
+}
+
+// outcomes are the verdicts, as the metrics spell them.
+var outcomes = [...]string{
+	outbound.Record: "record", outbound.NotFound: "not-found", outbound.Limited: "limited", outbound.Refused: "refused",
+	outbound.NotRDAP: "failed", outbound.Failed: "failed", outbound.TimedOut: "timeout", outbound.Paced: "paced",
 }
 
 // The worst harm is an answer that a client reads as "this name is free".
 const caution = "This says nothing about the name or number, which may be registered."
 
-func (r *Relay) fetch(ctx context.Context, location string) *result {
-	answer, err := r.client.Get(ctx, location)
-	res, server := &result{fetched: r.options.Now()}, outbound.Host(answer.URL)
+func (r *Relay) fetch(location string, search bool) *result {
+	// No client's context: the others that wait must not depend on the first.
+	answer := r.client.Get(context.Background(), location, search)
+	res := &result{
+		verdict: answer.Verdict, server: outbound.Host(answer.URL), fetched: r.options.Now(), retryAfter: answer.RetryAfter,
+	}
 	if decided, err := url.Parse(location); err == nil {
 		res.host = outbound.Host(decided)
 	}
-	if err == nil {
-		err = judge(answer)
+	if answer.Err != nil {
+		res.fail(answer.Err)
+		return res
 	}
-	var wait paced
+
+	res.status, res.body, res.upstream = answer.Status, answer.Body, answer.URL.String()
 	switch {
-	case errors.As(err, &wait):
-		res.retryAfter = wait.retryAfter
-		return res.refuse("paced", http.StatusTooManyRequests, refusal.RateLimited, server+" was not asked: "+wait.cause+".", "Wait for the seconds in the Retry-After header.")
-	case err != nil && ctx.Err() != nil:
-		return res.refuse("timeout", http.StatusGatewayTimeout, refusal.UpstreamTimeout, fmt.Sprintf("%s gave no whole answer within %v.", server, r.options.Timeout), "Try again later.")
-	case err != nil:
-		return res.refuse("failed", http.StatusBadGateway, refusal.UpstreamFailed, server+" failed: "+cause(err)+".", "Try again later.")
-	}
-
-	res.status, res.body, res.upstream, res.age = answer.Status, answer.Body, answer.URL.String(), freshness.Age(answer.Header)
-	advice := caution
-	switch res.status {
-	case http.StatusOK:
-		res.outcome, res.lifetime = "record", freshness.RemainingShared(answer.Header, r.options.TTL)
-	case http.StatusNotFound:
-		res.outcome, res.lifetime = "not-found", freshness.RemainingShared(answer.Header, min(r.options.TTL, time.Minute))
-		advice = "That is the registry's own answer."
-	case http.StatusTooManyRequests:
-		res.outcome, res.retryAfter = "limited", pause(answer.Header)
-	default:
-		res.outcome = "refused"
-	}
-	if len(res.body) > maxCached {
-		res.lifetime = 0
-	}
-	if res.status != http.StatusOK && !outbound.IsJSON(res.body) {
-		res.body = refusal.New(res.status, 0, fmt.Sprintf("%s answered %d, with no RDAP body.", server, res.status), advice).Body()
+	case len(res.body) > maxCached:
+	case res.verdict == outbound.Record:
+		res.age, res.lifetime = freshness.Age(answer.Header), freshness.RemainingShared(answer.Header, r.options.TTL)
+	case res.verdict == outbound.NotFound: // its age stays out, as our max-age would have to include it
+		res.lifetime = freshness.RemainingShared(answer.Header, min(r.options.TTL, time.Minute))
 	}
 	return res
 }
 
-// judge returns why an answer cannot be passed on, or nil.
-func judge(answer outbound.Answer) error {
-	empty := len(bytes.TrimSpace(answer.Body)) == 0
-	switch status := answer.Status; {
-	case status != http.StatusOK && status/100 != 4, status == http.StatusProxyAuthRequired:
-		return fmt.Errorf("it answered %d", status)
-	// A web server's 404 page means a wrong base URL, not a free name.
-	case (status == http.StatusOK || status == http.StatusNotFound && !empty) && !outbound.IsJSON(answer.Body):
-		return fmt.Errorf("it answered %d with a body that is not JSON", status)
+// fail makes a result an error of our own.
+func (res *result) fail(err error) {
+	what, advice := " failed: ", "Try again later."
+	res.status, res.reason = http.StatusBadGateway, refusal.UpstreamFailed
+	switch res.verdict {
+	case outbound.Paced:
+		what, advice = " cannot be relayed now: ", "Wait for the seconds in the Retry-After header."
+		res.status, res.reason = http.StatusTooManyRequests, refusal.RateLimited
+	case outbound.TimedOut:
+		what = " gave "
+		res.status, res.reason = http.StatusGatewayTimeout, refusal.UpstreamTimeout
 	}
-	return nil
-}
-
-func (res *result) refuse(outcome string, status int, reason refusal.Reason, what, advice string) *result {
-	res.outcome, res.status, res.reason = outcome, status, reason
-	res.body = refusal.New(status, reason, textfile.Printable(problems.Clip(what)), caution, advice).Body()
-	return res
+	line := textfile.Printable(problems.Clip(res.server + what + cause(err) + "."))
+	res.body = refusal.New(res.status, res.reason, line, caution, advice).Body()
 }
 
 // cause leaves out the addresses of our own network, which Go's errors hold.
@@ -105,4 +96,47 @@ func cause(err error) string {
 		err = failure.Err
 	}
 	return err.Error()
+}
+
+// ownBody stands in for the JSON that a registry did not send with its 4xx.
+func (res *result) ownBody(known query.Relayed) []byte {
+	advice := caution
+	switch {
+	case res.verdict != outbound.NotFound:
+	case known.RegisteredDomain != "":
+		advice = "A registry is unlikely to hold a host name, so this proves nothing. The registered domain is " + known.RegisteredDomain + "."
+	default:
+		advice = "That is the registry's own answer."
+	}
+	return refusal.New(res.status, 0, fmt.Sprintf("%s answered %d, with no RDAP body.", res.server, res.status), advice).Body()
+}
+
+// replace returns an error of our own in place of a result.
+func (res *result) replace(refused *refusal.Refusal) *result {
+	return &result{
+		host: res.host, verdict: res.verdict, fetched: res.fetched, retryAfter: res.retryAfter,
+		status: refused.Status, reason: refused.Reason, body: refused.Body(),
+	}
+}
+
+func (res *result) isLarge() bool { return len(res.body) > outbound.SmallBody }
+
+// hold finds room for a body that is about to be sent. It counts once, however many get it.
+func (res *result) hold(budget *outbound.Budget) bool {
+	res.mu.Lock()
+	defer res.mu.Unlock()
+	if res.senders == 0 && !budget.Resize(0, len(res.body)) {
+		return false
+	}
+	res.senders++
+	return true
+}
+
+func (res *result) release(budget *outbound.Budget) {
+	res.mu.Lock()
+	defer res.mu.Unlock()
+	res.senders--
+	if res.senders == 0 {
+		budget.Resize(len(res.body), 0)
+	}
 }

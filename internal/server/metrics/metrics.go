@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -19,8 +20,8 @@ import (
 
 const prefix = "rdap_redirector_"
 
-// maxHosts bounds the host label, whose values come from the loaded files.
-// IANA's name a few hundred.
+// maxHosts bounds the host label, whose values come from the loaded files and
+// from registries' redirects. IANA's files name a few hundred.
 const maxHosts = 5000
 
 // Metrics counts answers and reports on the files.
@@ -29,11 +30,13 @@ type Metrics struct {
 	answers   *prometheus.CounterVec
 	redirects *prometheus.CounterVec
 	relayed   *prometheus.CounterVec
+	pauses    *prometheus.CounterVec
 	latency   prometheus.Histogram
 
 	byOutcome resolved[uint64]
 	byHost    resolved[string]
 	byRelayed resolved[[3]string]
+	byPause   resolved[[2]string]
 }
 
 // New returns the metrics of one process.
@@ -49,6 +52,9 @@ func New(version string, status func() catalog.Status, droppedLines func() uint6
 		relayed: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: prefix + "relay_queries_total", Help: "Queries that the relay took, by the host that was decided on.",
 		}, []string{"host", "outcome", "cache"}),
+		pauses: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: prefix + "relay_pauses_total", Help: "Times that the relay stopped asking a host for a while.",
+		}, []string{"host", "cause"}),
 		latency: prometheus.NewHistogram(prometheus.HistogramOpts{
 			Name: prefix + "request_duration_seconds", Help: "Time from a parsed request to its answer, without the network but for a relayed fetch.",
 			Buckets: []float64{2.5e-6, 1e-5, 2.5e-5, 1e-4, 2.5e-4, 1e-3, 1e-2, 0.1, 1},
@@ -61,7 +67,7 @@ func New(version string, status func() catalog.Status, droppedLines func() uint6
 	dropped := prometheus.NewCounterFunc(prometheus.CounterOpts{
 		Name: prefix + "log_lines_dropped_total", Help: "Log lines lost because their reader was stuck or gone.",
 	}, func() float64 { return float64(droppedLines()) })
-	m.registry.MustRegister(m.answers, m.redirects, m.relayed, m.latency, build, dropped, fileCollector(status),
+	m.registry.MustRegister(m.answers, m.redirects, m.relayed, m.pauses, m.latency, build, dropped, fileCollector(status),
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return m
 }
@@ -82,10 +88,7 @@ func (m *Metrics) Observe(o redirector.Outcome) {
 	}).Inc()
 	if o.Host != "" {
 		m.byHost.get(o.Host, func(known int) prometheus.Counter {
-			if known >= maxHosts {
-				return m.redirects.WithLabelValues("other")
-			}
-			return m.redirects.WithLabelValues(o.Host)
+			return m.redirects.WithLabelValues(hostLabel(o.Host, known))
 		}).Inc()
 	}
 	m.latency.Observe(o.Elapsed.Seconds())
@@ -94,11 +97,22 @@ func (m *Metrics) Observe(o redirector.Outcome) {
 // ObserveRelay counts one of the relay's answers.
 func (m *Metrics) ObserveRelay(host, outcome, cache string) {
 	m.byRelayed.get([3]string{host, outcome, cache}, func(known int) prometheus.Counter {
-		if known >= maxHosts {
-			host = "other"
-		}
-		return m.relayed.WithLabelValues(host, outcome, cache)
+		return m.relayed.WithLabelValues(hostLabel(host, known), outcome, cache)
 	}).Inc()
+}
+
+// ObservePause counts the start of a pause.
+func (m *Metrics) ObservePause(host, cause string) {
+	m.byPause.get([2]string{host, cause}, func(known int) prometheus.Counter {
+		return m.pauses.WithLabelValues(hostLabel(host, known), cause)
+	}).Inc()
+}
+
+func hostLabel(host string, known int) string {
+	if known >= maxHosts {
+		return "other"
+	}
+	return strings.ToValidUTF8(host, "?") // a registry's redirect may name anything
 }
 
 // resolved remembers counters in a map that is copied on write, so that reading takes no lock.

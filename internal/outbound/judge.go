@@ -1,0 +1,91 @@
+package outbound
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+)
+
+// Verdict is what came of a query.
+type Verdict uint8
+
+// Only the first two say anything about the name or number.
+const (
+	Record   Verdict = iota + 1 // or a search's results
+	NotFound                    // the registry's own word
+	Limited                     // the registry says that we ask too often
+	Refused                     // any other 4xx
+	NotRDAP                     // it answered, with something that cannot be passed on
+	Failed                      // a 5xx, or no connection
+	TimedOut
+	Paced // we did not ask, or had no room for the answer
+)
+
+// member is the start of a JSON value, less any quotes. The rest is not needed, and may be megabytes.
+type member string
+
+func (m *member) UnmarshalJSON(value []byte) error {
+	if string(value) != "null" {
+		*m = member(bytes.Trim(value[:min(len(value), 32)], `" `))
+	}
+	return nil
+}
+
+// members is what the judge reads of a body (RFC 9083).
+type members struct {
+	ObjectClassName, LDHName, Handle member
+	ErrorCode                        member // a number, which some servers put in a string
+	RDAPConformance                  member
+
+	DomainSearchResults, NameserverSearchResults, EntitySearchResults, IPSearchResults, AutnumSearchResults member
+}
+
+func (m *members) namesObject() bool {
+	class := strings.ToLower(string(m.ObjectClassName))
+	return class != "error" && class != "help" && cmp.Or(m.ObjectClassName, m.LDHName, m.Handle) != ""
+}
+
+func (m *members) hasResults() bool {
+	return cmp.Or(m.DomainSearchResults, m.NameserverSearchResults, m.EntitySearchResults, m.IPSearchResults, m.AutnumSearchResults) != ""
+}
+
+// judge sets the verdict of an answer that came whole. It leaves a body only if that is a JSON object.
+func (a *Answer) judge(search bool) {
+	a.Body = bytes.TrimPrefix(a.Body, []byte("\uFEFF")) // RFC 8259, 8.1
+	content := bytes.TrimSpace(a.Body)
+	var m members
+	if !bytes.HasPrefix(content, []byte("{")) || json.Unmarshal(content, &m) != nil {
+		a.Body = nil
+	}
+	code, _ := strconv.ParseFloat(string(m.ErrorCode), 64)
+	reject := func(verdict Verdict, why string) {
+		a.Verdict, a.Err = verdict, fmt.Errorf("it answered %d%s", a.Status, why)
+	}
+
+	switch {
+	case a.Status == http.StatusTooManyRequests, code == http.StatusTooManyRequests:
+		a.Verdict, a.Status = Limited, http.StatusTooManyRequests
+	case a.Status >= 500, a.Status == http.StatusProxyAuthRequired:
+		reject(Failed, "")
+	case a.Status >= 400 && a.Status != http.StatusNotFound:
+		a.Verdict = Refused
+	case a.Status != http.StatusOK && a.Status != http.StatusNotFound:
+		reject(NotRDAP, "")
+	case a.Status == http.StatusNotFound && (len(content) == 0 || code == http.StatusNotFound || search && m.hasResults()):
+		a.Verdict = NotFound
+	case a.Body == nil:
+		reject(NotRDAP, " with a body that is not JSON")
+	case a.Status == http.StatusNotFound: // a gateway's or a framework's: the base URL is wrong, and the name may be registered
+		reject(NotRDAP, " with no RDAP error that says so")
+	case code >= 400:
+		reject(NotRDAP, " with an error body")
+	case m.namesObject(), search && (m.hasResults() || m.RDAPConformance != ""):
+		a.Verdict = Record
+	default:
+		reject(NotRDAP, " with no RDAP record")
+	}
+}

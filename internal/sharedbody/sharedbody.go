@@ -1,0 +1,43 @@
+// Package sharedbody sends one large body to many clients with no copy for each.
+package sharedbody
+
+import (
+	"bytes"
+	"io"
+	"net/http"
+	"sync"
+)
+
+// streamer is a ResponseWriter that would copy a written body, and send it only
+// after the handler has returned.
+type streamer interface {
+	Stream(body io.ReadCloser, size int)
+}
+
+type reader struct {
+	*bytes.Reader
+	done func()
+}
+
+func (r reader) Close() error {
+	r.done()
+	return nil
+}
+
+// Send writes a body that never changes, after its header. It calls done once the
+// body is out or the client has gone, which may be after it has returned.
+func Send(w http.ResponseWriter, request *http.Request, body []byte, done func()) {
+	if wrapper, ok := w.(interface{ Unwrap() http.ResponseWriter }); ok {
+		w = wrapper.Unwrap()
+	}
+	s, streams := w.(streamer)
+	switch {
+	case request.Method == http.MethodHead:
+		done()
+	case streams:
+		s.Stream(reader{bytes.NewReader(body), sync.OnceFunc(done)}, len(body))
+	default:
+		defer done()
+		_, _ = w.Write(body) // a client that has left needs no answer
+	}
+}
