@@ -180,6 +180,8 @@ func TestParseLocalReadsHandWrittenLists(t *testing.T) {
 		{registry.DNS, `{"description": "mine", "services": "https://r.example", "ac.uk": []}`, "services" + u + " none:ac.uk"},
 		{registry.DNS, `{"services": [], "source": "https://r.example"}`, ""},
 		{registry.DNS, `{"services": [[["\u200ede\ufeff"], ["https://r.example/\u200b"]]]}`, "de" + u},
+		{registry.DNS, `{"_comment": "see https://a.example", "_version": 3, "_sources": ["a", {}], "_more": {}, "de": "https://r.example"}`, "de" + u},
+		{registry.DNS, `{"_a.de": "https://r.example", "_b.de": ["https://r.example"], "publication": "2026-01-31 12:00:00Z"}`, "_a.de" + u + " _b.de" + u},
 		{registry.DNS, `{"help": "https://r.example/help/"}`, "help" + u + "help/"},
 		{registry.IPv4, `{"services": [[["193.0.0.0 - 193.0.2.255"], ["https://r.example/"]]]}`, "193.0.0.0/23" + u + " 193.0.2.0/24" + u},
 		{registry.IPv4, `{"10.0.0.0/255.255.0.0": "https://r.example"}`, "10.0.0.0/16" + u},

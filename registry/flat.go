@@ -4,13 +4,29 @@ import (
 	"errors"
 	"iter"
 	"slices"
+	"strings"
 )
 
 // Hand-written lists of servers are mostly one JSON object, from each entry to a
 // base URL or a list of them.
 
-func isMetadata(name node) bool {
-	return slices.Contains([]string{"version", "publication", "description"}, memberName(name))
+// isMetadata counts a member such as "_comment" too, unless it holds a base URL: a name may start with "_".
+func isMetadata(name, value node) bool {
+	key := memberName(name)
+	if !strings.HasPrefix(key, "_") {
+		return slices.Contains([]string{"version", "publication", "description"}, key)
+	}
+	for item := range value.items {
+		if isBaseURL(item) {
+			return false
+		}
+	}
+	return !isBaseURL(value)
+}
+
+func isBaseURL(value node) bool {
+	_, err := ParseBaseURL(typed(value))
+	return err == nil
 }
 
 // isFlat goes by shape, because "services" is a TLD too.
@@ -21,7 +37,7 @@ func isFlat(root node) bool {
 		switch key := memberName(name); {
 		case key == "services" && !urls, key == "service" && !urls: // IANA's form, or a slip for it
 			return false
-		case !isMetadata(name) && (urls || value.shape() == jsonArray && value.first().missing()):
+		case !isMetadata(name, value) && (urls || value.shape() == jsonArray && value.first().missing()):
 			flat = true
 		}
 	}
@@ -31,7 +47,7 @@ func isFlat(root node) bool {
 func (p *fileParser) flatMap(root node) {
 	for name, value := range root.members {
 		switch {
-		case isMetadata(name):
+		case isMetadata(name, value):
 		case value.shape() == jsonArray:
 			p.list(name, only(name), value.items)
 		case value.shape() == jsonString:

@@ -105,7 +105,7 @@ func (p *fileParser) publication(root, member node) {
 		return
 	}
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", time.DateOnly} {
-		if date, err := time.Parse(layout, strings.ToUpper(text)); err == nil {
+		if date, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1)); err == nil {
 			p.file.Publication = date.UTC()
 			return
 		}
@@ -145,7 +145,7 @@ func (p *fileParser) list(first node, entries, urls iter.Seq[node]) {
 	var parsed []BaseURL
 	usable := p.local
 	for item := range urls {
-		u, err := ParseBaseURL(p.typed(item))
+		u, err := ParseBaseURL(typed(item))
 		if err != nil {
 			p.warn(item, blame("base URL", item, err))
 			usable = false
@@ -165,7 +165,7 @@ func (p *fileParser) list(first node, entries, urls iter.Seq[node]) {
 }
 
 // typed returns a value without the spaces and invisible characters that came along with it.
-func (p *fileParser) typed(at node) string {
+func typed(at node) string {
 	return strings.TrimSpace(textfile.StripInvisible(at.text()))
 }
 
@@ -177,7 +177,7 @@ func (p *fileParser) entry(at node, service *Service, usable bool) {
 		p.say(at, "an entry must be a string")
 		return
 	}
-	text := p.typed(at)
+	text := typed(at)
 	var room [1]Resource
 	resources, err := appendEntry(room[:0], p.file.Kind, text)
 	switch {
