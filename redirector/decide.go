@@ -1,11 +1,8 @@
 package redirector
 
 import (
-	"strings"
-
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
-	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -41,8 +38,12 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 		_, loaded := d.table.Published(d.Resource.Kind())
 		d.provisional = !loaded
 	}
-	if r.options.RegisteredDomain {
-		d.Value = r.registered(&d)
+	switch {
+	case !r.options.RegisteredDomain:
+	case d.relayed:
+		d.Value = r.registered(&d.Query)
+	default: // under a zone that is not routed, a longer name would get the parent's 404, which only the relay can hold back
+		d.Value = cut(&d.Query, d.match)
 	}
 	if d.match == nil || d.match.Service == nil {
 		d.refusal = r.miss(&d)
@@ -50,31 +51,6 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 	}
 	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !d.secure)
 	return d
-}
-
-// winner returns the entry that decides a query. It may be one with no server.
-func winner(table *matcher.Table, q *query.Query) *matcher.Match {
-	match := table.Winner(q.Resource)
-	// An unlisted zone's server holds the names below it. uk.com itself is registered in com.
-	if match != nil && match.Source == matcher.Unlisted && match.Service != nil && match.Entry == q.Value {
-		if _, parent, below := strings.Cut(q.Value, "."); below {
-			zone, _ := registry.ParseName(parent) // a part of a valid name
-			return table.Winner(zone)
-		}
-	}
-	return match
-}
-
-// registered returns the value of a query, cut to the registered domain if it is a domain lookup.
-func (r *Redirector) registered(d *decision) string {
-	if d.Kind != query.Domain || d.Resource.Kind() != registry.DNS { // a reverse zone is a prefix
-		return d.Value
-	}
-	var zone string
-	if d.match != nil {
-		zone = d.match.Entry
-	}
-	return suffix.Registered(d.Value, zone)
 }
 
 func chooseBaseURL(service *registry.Service, preferPlain bool) registry.BaseURL {

@@ -84,7 +84,7 @@ func (r *Redirector) decideText(text string, secure bool) (d decision, notes []s
 	path, rawQuery, _ := strings.Cut(reading.Target, "?")
 	d = r.decide(path, rawQuery, way{secure: secure})
 	if reading.Host {
-		d.Value = r.registered(&d)
+		d.Value = r.registered(&d.Query)
 	}
 	return d, reading.Notes
 }

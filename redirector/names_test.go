@@ -2,6 +2,7 @@ package redirector_test
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -49,12 +50,33 @@ func TestUnlistedZones(t *testing.T) {
 		/domain/uk.com          302 https://gtld.example/v1/domain/uk.com
 		/domain/com.de          302 https://rdap.denic.de/domain/com.de
 		/domain/a.ru            302 https://cctld.ru/tci-ripn-rdap/domain/a.ru
+		/domain/eu.org          302 https://org.example/rdap/domain/eu.org
+		/domain/com.ru          302 https://cctld.ru/tci-ripn-rdap/domain/com.ru
+		/domain/ac.uk           404 no-known-server
 		/domain/a.com.ru        404 no-known-server
 		/domain/ox.ac.uk        404 no-known-server
 		/domains?name=o*.ac.uk  404 no-known-server`)
+	o := options(append(withUnlisted(), layer(matcher.Supplement, registry.DNS, "ca,fr,pl,scot,ua https://more.example/"))...)
+	o.RegisteredDomain = true
+	routed, plain := testkit.Must(redirector.New(o)), testkit.Must(redirector.New(options(testLayers...)))
+	for zone := range strings.FieldsSeq(`africa.com hk.com za.bz co.ca aeroport.fr avocat.fr chambagri.fr chirurgiens-dentistes.fr
+		experts-comptables.fr medecin.fr notaires.fr pharmacien.fr port.fr veterinaire.fr nyc.mn za.net eu.org hk.org za.org co.pl
+		gov.scot biz.ua co.ua in.ua pp.ua nhs.uk police.uk`) {
+		want := "/domain/example." + zone
+		if e := routed.Explain("www.example."+zone, true); e.Path != want || e.Reason != "no-known-server" {
+			t.Errorf("%s: got %+v", zone, e)
+		}
+		if e := plain.Explain("https://www.example."+zone, true); e.Path != want {
+			t.Errorf("%s, with no flag: got %+v", zone, e)
+		}
+		if e := routed.Explain(zone, true); (e.Location == "") != slices.Contains([]string{"in.ua", "nhs.uk", "police.uk"}, zone) {
+			t.Errorf("%s itself: got %+v", zone, e)
+		}
+	}
+
 	file := builtin.Unlisted()
 	tlds := slices.DeleteFunc(slices.Clone(file.Entries), func(e registry.Entry) bool { return strings.Contains(e.Resource.String(), ".") })
-	if got := fmt.Sprint(len(tlds), len(file.Entries)-len(tlds), len(file.Serverless)); got != "37 26 10" {
+	if got := fmt.Sprint(len(tlds), len(file.Entries)-len(tlds), len(file.Serverless)); got != "37 26 37" {
 		t.Errorf("TLDs, lower zones and zones with no server: %s", got)
 	}
 }
@@ -66,10 +88,15 @@ func TestExplainAdvises(t *testing.T) {
 	better := testkit.Must(redirector.New(o))
 	for _, c := range []struct{ text, registered, without, with string }{
 		{"www.shop.co.uk", "shop.co.uk", "unlikely to hold this name", "stands for its registered domain, shop.co.uk"},
-		{"shop.uk.com", "uk.com", "--unlisted-tlds this would go to https://rdap.centralnic.com/uk.com/", "NOT --unlisted"},
+		{"a.github.io", "github.io", "that of the zone's operator", "github.io is a privately run zone"},
+		{"a.s3.amazonaws.com", "amazonaws.com", "that of the zone's operator", "amazonaws.com is a privately run zone"},
+		{"github.io", "", "NOT operator,", "NOT privately"},
+		{"www.shop.uk.com", "shop.uk.com", "NOT privately", "NOT privately"},
+		{"bob@shop.uk.com", "", "this would go to", "NOT --unlisted"},
+		{"shop.uk.com", "", "--unlisted-tlds this would go to https://rdap.centralnic.com/uk.com/", "NOT --unlisted"},
 		{"ox.ac.uk", "", "--unlisted-tlds the answer would be that no server is known", `the entry "ac.uk"`},
 		{"shop.de", "", "add it with --unlisted-tlds", "NOT --unlisted"},
-		{"shop.com.ru", "com.ru", "NOT --unlisted", "NOT --unlisted"},
+		{"shop.com.ru", "", "NOT --unlisted", "NOT --unlisted"},
 		{"uk.com", "", "NOT --unlisted", "NOT --unlisted"},
 		{"de", "", "NOT --unlisted", "NOT --unlisted"},
 	} {
@@ -80,6 +107,22 @@ func TestExplainAdvises(t *testing.T) {
 		}
 		testkit.WantText(t, fmt.Sprint(better.Explain(c.text, true).Description), c.with, "NOT unlikely")
 	}
+}
+
+func TestAZoneThatIsNotRouted(t *testing.T) {
+	o := options(testLayers...)
+	o.RegisteredDomain = true
+	o.Relay = func(w http.ResponseWriter, _ *http.Request, location string) redirector.Outcome {
+		w.Header().Set("Location", location)
+		return redirector.Outcome{}
+	}
+	expect(t, o, `
+		/domain/www.shop.uk.com        302 https://gtld.example/v1/domain/uk.com
+		/relay/domain/www.shop.uk.com  200 https://gtld.example/v1/domain/shop.uk.com`)
+	r := testkit.Must(redirector.New(o))
+	testkit.WantText(t, fmt.Sprint(r.Explain("shop.uk.com", true)), "zone's operator", "With --unlisted-tlds")
+	testkit.WantText(t, fmt.Sprint(r.Explain("bob@mail.shop.uk.com", true)), "/v1/domain/shop.uk.com", "With --unlisted-tlds")
+	testkit.WantText(t, fmt.Sprint(r.Explain("al@a.uk.com,bob@b.uk.com", true)), "malformed-query")
 }
 
 func TestEntriesWithNoServer(t *testing.T) {

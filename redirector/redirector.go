@@ -110,7 +110,7 @@ func New(options Options) (*Redirector, error) {
 		parser:    query.Parser{Extensions: extension.NewSet(declarations(options.Extensions), options.Now), ForwardParams: options.ForwardParams},
 		cacheLong: cacheControl(options.MaxAge), cacheBrief: cacheControl(min(options.MaxAge, briefMaxAge)),
 	}
-	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD}
+	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD, Registered: r.registered}
 	if service := registry.NewService(options.TLDServer); service != nil {
 		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}
 	}

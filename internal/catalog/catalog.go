@@ -41,7 +41,7 @@ type Catalog struct {
 
 // Open loads what is on disk, and fetches local layers that have no cached copy,
 // since answers without them would be wrong; but it waits for them only briefly.
-// RIR statistics wait for Run or Refresh. An error is a mistake of the operator's.
+// RIR statistics wait for Run or RefreshStats. An error is a mistake of the operator's.
 func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slog.Logger) (*Catalog, error) {
 	c := &Catalog{options: options, log: log}
 	err := errors.Join(
@@ -54,16 +54,12 @@ func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slo
 		return nil, err
 	}
 
-	var loading sync.WaitGroup
-	for _, file := range c.bootstrap {
-		loading.Go(func() {
-			file.Load()
-			if file.layer != matcher.IANA && file.Status().LastSuccess.IsZero() {
-				file.late = !c.refreshBriefly(ctx, file)
-			}
-		})
-	}
-	loading.Wait()
+	each(c.bootstrap, func(file *bootstrapFile) {
+		file.Load()
+		if file.layer != matcher.IANA && file.Status().LastSuccess.IsZero() {
+			file.late = !c.refreshBriefly(ctx, file)
+		}
+	})
 	for _, file := range c.bootstrap {
 		err = errors.Join(err, file.mistake())
 	}

@@ -20,7 +20,7 @@ func TestLayersRank(t *testing.T) {
 		Source: source, Override: testkit.Path("testdata", "override"), Supplement: testkit.Path("testdata", "supplement"),
 		RIRStats: []string{testkit.Path("testdata", "delegated")}, UnlistedTLDs: true,
 	})
-	f.Refresh(t.Context())
+	f.RefreshStats(t.Context())
 	f.expect(`
 		a.net          override override.example
 		a.bücher.com   override override.example
@@ -101,7 +101,7 @@ func TestLayersReloadWhileRunning(t *testing.T) {
 func TestRealRecordsReachTheirHolder(t *testing.T) {
 	paths := testkit.Must(filepath.Glob(testkit.RealData(t, "rir-stats", "delegated-*")))
 	f := open(t, fetcher.Options{}, catalog.Options{Source: testkit.RealData(t, "iana"), RIRStats: paths})
-	f.Refresh(t.Context())
+	f.RefreshStats(t.Context())
 	records, reached, redirected := 0, 0, 0
 	for _, path := range paths {
 		for line := range strings.Lines(testkit.Read(path)) {
@@ -146,7 +146,7 @@ func TestRealBrokenStatsLeaveTheEarlierData(t *testing.T) {
 
 func TestAllNamesFiveFiles(t *testing.T) {
 	f := open(t, fetcher.Options{Offline: true}, catalog.Options{Source: source, RIRStats: []string{"all", "all"}})
-	f.Refresh(t.Context())
+	f.RefreshStats(t.Context())
 	status := f.Status()
 	if !status.Ready || len(status.Files) != 10 || status.Files[9].Source != "https://ftp.ripe.net/pub/stats/ripencc/delegated-ripencc-extended-latest" {
 		t.Errorf("got %+v", status)

@@ -34,41 +34,52 @@ func (c *Catalog) refreshBriefly(ctx context.Context, file refresher) bool {
 	return inTime
 }
 
-// Run keeps every file fresh until ctx ends.
-func (c *Catalog) Run(ctx context.Context) {
-	c.each(func(file *bootstrapFile) { file.Run(ctx) }, func(file *statsFile) { file.Run(ctx) })
+// each runs a step on all the files at once.
+func each[F refresher](files []F, step func(F)) {
+	var running sync.WaitGroup
+	for _, file := range files {
+		running.Go(func() { step(file) })
+	}
+	running.Wait()
 }
 
-// Refresh brings every file that is due up to date, once. It waits only briefly
-// for a local layer, and for a file of which there is a stale copy.
+// Run keeps every file fresh until ctx ends.
+func (c *Catalog) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	running.Go(func() { each(c.bootstrap, func(file *bootstrapFile) { file.Run(ctx) }) })
+	c.loadStats()
+	each(c.stats, func(file *statsFile) { file.Run(ctx) })
+	running.Wait()
+}
+
+// Refresh brings each bootstrap file that is due up to date, once. It waits only
+// briefly for a local layer, and for a file of which there is a stale copy.
 func (c *Catalog) Refresh(ctx context.Context) {
-	refresh := func(file refresher, needed bool) {
-		if needed {
+	each(c.bootstrap, func(file *bootstrapFile) {
+		switch {
+		case file.late:
+		case file.layer == matcher.IANA && file.Status().LastSuccess.IsZero():
+			file.Refresh(ctx)
+		default:
+			c.refreshBriefly(ctx, file)
+		}
+	})
+}
+
+// RefreshStats is Refresh for the statistics.
+func (c *Catalog) RefreshStats(ctx context.Context) {
+	c.loadStats()
+	each(c.stats, func(file *statsFile) {
+		if file.Status().LastSuccess.IsZero() {
 			file.Refresh(ctx)
 		} else {
 			c.refreshBriefly(ctx, file)
 		}
-	}
-	c.each(func(file *bootstrapFile) {
-		if !file.late {
-			refresh(file, file.layer == matcher.IANA && file.Status().LastSuccess.IsZero())
-		}
-	}, func(file *statsFile) { refresh(file, file.Status().LastSuccess.IsZero()) })
+	})
 }
 
-func (c *Catalog) each(bootstrap func(*bootstrapFile), stats func(*statsFile)) {
-	var running sync.WaitGroup
-	for _, file := range c.bootstrap {
-		running.Go(func() { bootstrap(file) })
-	}
-	for _, file := range c.stats {
-		running.Go(func() {
-			file.Load()
-			stats(file)
-		})
-	}
-	running.Wait()
-}
+// loadStats reads the statistics that are on disk.
+func (c *Catalog) loadStats() { each(c.stats, (*statsFile).Load) }
 
 // Download is a file of any type.
 type Download interface {
@@ -98,7 +109,9 @@ func Insist(ctx context.Context, file Download) {
 // Complete brings every file up to date, waiting for slow sources too, and returns
 // what could not be loaded. It is for a command whose output must lack no layer.
 func (c *Catalog) Complete(ctx context.Context) (err error) {
-	c.each(func(file *bootstrapFile) { Insist(ctx, file) }, func(file *statsFile) { Insist(ctx, file) })
+	each(c.bootstrap, func(file *bootstrapFile) { Insist(ctx, file) })
+	c.loadStats()
+	each(c.stats, func(file *statsFile) { Insist(ctx, file) })
 	for _, file := range c.Status().Files {
 		if file.LastError != "" || !file.Loaded && !file.Absent {
 			err = errors.Join(err, fmt.Errorf("%s %s: %s", file.Layer, file.Name, cmp.Or(file.LastError, NotCached)))

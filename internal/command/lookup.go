@@ -6,8 +6,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
+	"sync"
 
+	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/redirector"
 )
@@ -15,6 +19,7 @@ import (
 const lookupDetails = `
 TEXT is a name, URL, e-mail address, IP address, prefix, range, AS number,
 handle or RDAP path. With none, or with "-", each line of standard input is one.
+Of a line's fields, such as a CSV's, the one that is plainly a query counts.
 Files that are due are refreshed first, unless --offline is given.
 
 Exit status, the highest that applies:
@@ -36,11 +41,20 @@ func (in *invocation) lookup(ctx context.Context) int {
 		in.operands = []string{"-"}
 	}
 	status := exitOK
-	for text, err := range in.queries {
+	loadStats := sync.OnceFunc(func() { s.catalog.RefreshStats(ctx) })
+	for line, err := range in.queries {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 		}
-		explanation := s.redirector.Explain(text, true)
+		explanation := s.redirector.Explain(line.text, true)
+		if line.first && slices.Contains(explanation.Description, pasted.NoQuery) {
+			fmt.Fprintln(in.Stderr, "rdap-redirector: skipping a header:", problems.Clip(explanation.Query))
+			continue
+		}
+		if mayBeNumber(explanation) {
+			loadStats()
+			explanation = s.redirector.Explain(line.text, true)
+		}
 		if err := in.print(explanation); err != nil {
 			return in.fail(exitNoOutput, fmt.Errorf("standard output: %w", err))
 		}
@@ -49,15 +63,30 @@ func (in *invocation) lookup(ctx context.Context) int {
 	return status
 }
 
+// mayBeNumber reports whether the RIRs' statistics can change an answer.
+func mayBeNumber(e redirector.Explanation) bool {
+	if e.Path == "" { // it was not understood
+		return false
+	}
+	return slices.Contains([]string{"ip", "ips", "autnum", "autnums", "extension"}, e.Kind) ||
+		strings.Contains(e.Path, "in-addr.arpa") || strings.Contains(e.Path, "ip6.arpa")
+}
+
+// input is one text to look up.
+type input struct {
+	text  string
+	first bool // of standard input, so it may be a header
+}
+
 // maxLine is the longest text that Explain reads.
 const maxLine = 4 << 10
 
 // queries yields the operands, and for "-" the lines of standard input, less
-// blank lines, empty cells and # comments.
-func (in *invocation) queries(yield func(string, error) bool) {
+// blank lines, empty cells, and comments, which start with # or Adblock's !.
+func (in *invocation) queries(yield func(input, error) bool) {
 	for _, operand := range in.operands {
 		if operand != "-" {
-			if !yield(operand, nil) {
+			if !yield(input{text: operand}, nil) {
 				return
 			}
 			continue
@@ -66,17 +95,23 @@ func (in *invocation) queries(yield func(string, error) bool) {
 			fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
 		}
 		lines := textfile.NewLines(in.Stdin, maxLine)
+		first := true
 		for lines.Scan() {
 			text := lines.Text()
 			if len(text) > maxLine {
 				text = "…" + text + "…" // so that no trimming makes a query of a part of it
 			}
 			cell := strings.Trim(textfile.StripInvisible(text), "\", \t\u00a0;")
-			if cell != "" && !strings.HasPrefix(strings.TrimPrefix(cell, "…"), "#") && !yield(text, nil) {
+			cell = strings.TrimPrefix(cell, "…")
+			if cell == "" || cell[0] == '#' || cell[0] == '!' {
+				continue
+			}
+			if !yield(input{text, first}, nil) {
 				return
 			}
+			first = false
 		}
-		if err := lines.Err(); err != nil && !yield("", err) {
+		if err := lines.Err(); err != nil && !yield(input{}, err) {
 			return
 		}
 	}

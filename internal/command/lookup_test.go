@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -18,7 +19,8 @@ func TestLookupReadsExports(t *testing.T) {
 	}
 	for _, c := range []struct{ input, want string }{
 		{"\"domain\"\r\n\"example.com\"\r\n\"\"\r\n\"AS3333\",", "malformed-query /domain/example.com /autnum/3333"},
-		{"domain,contact\nexample.com,alice@example.org\nexample.net,in-use\n", "malformed-query malformed-query malformed-query"},
+		{"domain,contact\nexample.com,alice@example.org\nexample.net,in-use\n", "malformed-query /domain/example.net"},
+		{"[Adblock Plus 2.0]\n! Title: a.org\n||ads.example.com^\nno query\n", "/domain/ads.example.com malformed-query"},
 		{wide(binary.LittleEndian, "example.com\r\nAS3333\r\n"), "/domain/example.com /autnum/3333"},
 		{wide(binary.BigEndian, "пример.com\n1\n"), "/domain/xn--e1afmkfd.com /autnum/1"},
 		{"a.com" + strings.Repeat(" ", 1<<20) + "b.com\rc.com", "too-long /domain/c.com"},
@@ -33,6 +35,34 @@ func TestLookupReadsExports(t *testing.T) {
 		if strings.Join(got, " ") != c.want || len(output) > 10_000 {
 			t.Errorf("%.60q: got %q in %d bytes", c.input, got, len(output))
 		}
+	}
+}
+
+func TestLookupSkipsAHeader(t *testing.T) {
+	got := run(t, command.Process{Stdin: strings.NewReader("# mine\nDomain Name,Auto Renew\nexample.com,no\n")}, "lookup")
+	testkit.WantText(t, got.all, "skipping a header: Domain Name,Auto Renew", "/domain/example.com")
+	if got.status != 0 || strings.Contains(got.stdout, "Renew") {
+		t.Errorf("got %+v", got)
+	}
+	if got := run(t, command.Process{Stdin: strings.NewReader("a.com,b.com\n")}, "lookup"); got.status != 2 || !strings.Contains(got.stdout, "cut -d") {
+		t.Errorf("two queries are no header: got %+v", got)
+	}
+	expect(t, 2, "none is plainly a query", "lookup", "Domain Name")
+}
+
+func TestLookupLoadsStatisticsOnlyForNumbers(t *testing.T) {
+	iana := testkit.NewIANA(t)
+	iana.Set("delegated", testkit.File(testkit.Read(testkit.Path("testdata", "delegated"))))
+	mock := httptest.NewServer(iana)
+	defer mock.Close()
+	args := []string{"lookup", "--cache-dir=", "--config", testkit.Path("testdata", "config.yaml"), "--rir-stats", mock.URL + "/delegated"}
+	run(t, command.Process{}, append(args, "a.com", "A-RIPE", "1.2.3.400")...)
+	for i, number := range []string{"AS174", "193.9.0.1", "9.193.in-addr.arpa 0.9.193.in-addr.arpa", "0.0.0.0.0.1.0.0.0.0.a.2.ip6.arpa", "/ips/rirSearch1/rdap-up/193.9.0.1", "/rpki1_roa/193.9.0.1"} {
+		if downloads := len(iana.Requests("delegated")); downloads != i {
+			t.Errorf("%d downloads before %s", downloads, number)
+		}
+		got := run(t, command.Process{Stdin: strings.NewReader("a.com\n" + strings.ReplaceAll(number, " ", "\n"))}, args...)
+		testkit.WantText(t, got.all, "source rir-stats")
 	}
 }
 

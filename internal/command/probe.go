@@ -27,7 +27,7 @@ Exit status: 0 if all are ok, 1 if not, 2 for a bad name or setting.
 `
 
 func (in *invocation) probe(ctx context.Context) int {
-	in.settings.Catalog.RIRStats = nil // they route no name
+	in.settings.Catalog.RIRStats = nil // they route no name, so a missing file is no mistake either
 	in.settings.Redirector.RegisteredDomain = true
 	s, err := in.newService(ctx)
 	if err != nil {

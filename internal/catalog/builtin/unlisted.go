@@ -44,7 +44,12 @@ const centralNicZones = `bh gl ae.org br.com cn.com co.com com.de com.se de.com 
 	uk.com uk.net us.com us.org za.com`
 
 // No RDAP server is known for these, and the parent's would call their names unregistered.
-const serverlessZones = "ac.uk ac.ru com.ru edu.ru msk.ru net.ru nov.ru org.ru pp.ru spb.ru"
+// From africa.com on, each is in the Public Suffix List, and one of three WHOIS lists of 2026 gives it
+// another server than its parent's, or none. They disagree on gov.uk, which is left out.
+const serverlessZones = `ac.uk ac.ru com.ru edu.ru msk.ru net.ru nov.ru org.ru pp.ru spb.ru
+	africa.com hk.com za.bz co.ca aeroport.fr avocat.fr chambagri.fr chirurgiens-dentistes.fr
+	experts-comptables.fr medecin.fr notaires.fr pharmacien.fr port.fr veterinaire.fr nyc.mn za.net
+	eu.org hk.org za.org co.pl gov.scot biz.ua co.ua in.ua pp.ua nhs.uk police.uk`
 
 // Unlisted returns the zones whose server IANA does not list, and those that have none.
 func Unlisted() *registry.File {

@@ -169,7 +169,7 @@ func withRealStatistics(t testing.TB) (*catalog.Catalog, []string) {
 	paths := testkit.Must(filepath.Glob(testkit.RealData(t, "rir-stats", "delegated-*-2026*")))
 	c := testkit.Must(catalog.Open(t.Context(), fetcher.New(fetcher.Options{}),
 		catalog.Options{Source: testkit.RealData(t, "iana"), RIRStats: paths, UnlistedTLDs: true}, testkit.Discard))
-	c.Refresh(t.Context())
+	c.RefreshStats(t.Context())
 	return c, paths
 }
 

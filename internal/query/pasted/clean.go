@@ -3,7 +3,6 @@ package pasted
 import (
 	"regexp"
 	"strings"
-	"unicode"
 )
 
 // The spellings that threat reports use, so that nothing becomes a link.
@@ -55,28 +54,14 @@ var (
 	mailto     = regexp.MustCompile(`^(?i:mailto):([^?]*).*`)
 	mailbox    = regexp.MustCompile(`^([^<>]+)<([^<>]+@[^<>]+)>$`)
 
-	// value finds what would be a query of its own.
-	value = regexp.MustCompile(`@|://|\pL[\pL\d-]*\.\pL{2}|\d(?:\.\d+){3}|\b(?i:as)\d`)
+	adblockRule = regexp.MustCompile(`^(?:@@)?\|\|(?:\*?\.)?([^\s|^/$*:]+)(?:[|^/$:]\S*)?$`)
 )
 
-// cutDisplayName turns "Name <user@host>" into the address, unless Name is another value.
+// cutDisplayName turns "Name <user@host>" into the address, unless Name may be other fields.
 func cutDisplayName(text string) string {
 	parts := mailbox.FindStringSubmatch(text)
-	if parts == nil {
-		return text
-	}
-	name := strings.Trim(parts[1], quotes+" ")
-	if name != parts[2] && (strings.Contains(name, "@") || strings.ContainsAny(name, separators+"\t") && value.MatchString(name)) {
+	if parts == nil || strings.ContainsAny(parts[1], separators+"\t@") {
 		return text
 	}
 	return strings.TrimSpace(parts[2])
-}
-
-// holdsSeveral lets a URL's path hold a comma, unless another value follows it.
-func holdsSeveral(text string) bool {
-	host, path := cutHost(schemeForm.ReplaceAllString(text, ""))
-	if at := strings.IndexAny(path, separators); at >= 0 && (!schemeForm.MatchString(text) || value.MatchString(path[at:])) {
-		return true
-	}
-	return strings.ContainsFunc(text, unicode.IsSpace) || strings.ContainsAny(host, separators) || strings.Count(host, "@") > 1
 }

@@ -21,6 +21,7 @@ type Reader struct {
 	Parser      *query.Parser
 	CutBasePath func(path string) (rest string, inside bool)
 	IsTLD       func(label string) bool
+	Registered  func(*query.Query) string // the value, cut to its registered domain
 }
 
 // Reading is what a text was taken for.
@@ -52,39 +53,51 @@ func (r *reading) lookUp(kind query.Kind, value string) {
 }
 
 var (
-	severalValues = refusal.Malformed("The text holds several values, or words, and it is not clear which is meant. Give one at a time.",
-		"example.com, 192.0.2.0/24 or AS64496")
 	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path. To look up a file's lines, give it to lookup as standard input.",
 		"example.com or /domain/example.com")
 	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.",
 		"example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
-	schemeForm   = regexp.MustCompile(`^(?:[A-Za-z][\w+*-]*:)?//`)
+	schemeForm   = regexp.MustCompile(`^(?:[A-Za-z][\w+*.-]*:)*//`) // jdbc:mysql:// has two
 	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
 )
 
 // Read takes text with no space around it.
 func (r *Reader) Read(text string) Reading {
 	in := reading{Reader: r}
+	text = in.change(text, strings.TrimSpace(textfile.StripInvisible(text)), "Invisible characters were removed.")
+	text = in.change(text, dropComment(text), "The comment was dropped.")
+	text = in.change(text, refang(text), "It is defanged, and was read in its plain spelling.")
+	result, one := r.readValue(text)
+	if !one {
+		result = r.readFields(text)
+	}
+	result.Notes = append(in.Notes, result.Notes...)
+	return result
+}
+
+// readValue reads a text as one value, and reports whether it is only one.
+func (r *Reader) readValue(text string) (result Reading, one bool) {
+	in := reading{Reader: r}
 	in.read(text)
-	return in.Reading
+	return in.Reading, in.Refusal != noQuery
 }
 
 func (r *reading) read(text string) {
-	text = r.change(text, strings.TrimSpace(textfile.StripInvisible(text)), "Invisible characters were removed.")
-	text = r.change(text, refang(text), "It is defanged, and was read in its plain spelling.")
 	if r.readRDAPPath(text) {
 		return
 	}
+	text = r.change(text, adblockRule.ReplaceAllString(text, "$1"), "It is an Adblock rule, and was read as the name that it blocks.")
 	text = r.change(text, unwrap(text), "The quotes or punctuation around it were dropped.")
 	text = r.change(text, whoisLabel.ReplaceAllString(text, ""), "The label before it was dropped.")
 	text = r.change(text, cutDisplayName(text), "The name before the e-mail address was dropped.")
+
 	switch {
 	case r.readRDAPPath(text), r.readNumbers(text):
 	case filePathForm.MatchString(text):
 		r.Refusal = filePath
 	case holdsSeveral(text):
-		r.Refusal = severalValues
+		r.Refusal = noQuery
 	case schemeForm.MatchString(text):
 		r.readURL(strings.ReplaceAll(schemeForm.ReplaceAllString(text, ""), `\`, "/"), true) // as browsers read a backslash
 	case isAddress(text):

@@ -28,6 +28,10 @@ func (r *reading) readURL(text string, hadScheme bool) {
 		r.note("It is a link to an RDAP record, and was read as the query for that record.")
 		return
 	}
+	if strings.Count(host, "@") > 1 {
+		r.Refusal = severalQueries
+		return
+	}
 	note := "It was read as a URL, which stands for its host."
 	if at := strings.LastIndexByte(host, '@'); at >= 0 {
 		host = host[at+1:]

@@ -3,6 +3,7 @@
 package suffix
 
 import (
+	"slices"
 	"strings"
 
 	"golang.org/x/net/publicsuffix"
@@ -18,15 +19,44 @@ func IsTLD(label string) bool {
 	return icann
 }
 
+// IsICANN reports whether a name is itself a suffix of the list's ICANN part, as ac.uk is.
+func IsICANN(name string) bool { return icannSuffix(name) == name }
+
+// IsPrivatelyRun reports whether the holder of a registered domain gives out names like this one below it.
+func IsPrivatelyRun(name, registered string) bool {
+	suffix, _ := publicsuffix.PublicSuffix(name)
+	return len(suffix) >= len(registered)
+}
+
 // Registered returns the name with one label more than the longer of its public
 // suffix and zone, which is a suffix of it too. A name with no more is unchanged.
 func Registered(name, zone string) string {
-	// .name also registers at the third level, as in john.smith.name.
-	if dots := strings.Count(name, "."); dots < 2 || dots == 2 && strings.HasSuffix(name, ".name") {
+	if strings.Count(name, ".") < 2 {
 		return name
 	}
-	dot := len(name) - max(len(icannSuffix(name)), len(zone)) - 1
-	return name[strings.LastIndexByte(name[:max(dot, 0)], '.')+1:]
+	if public := icannSuffix(name); len(public) > len(zone) {
+		zone = public
+	}
+	registered := oneMore(name, zone)
+	deeper := oneMore(name, registered)
+	if label, _, _ := strings.Cut(deeper, "."); registersDeeper(zone, label) {
+		return deeper
+	}
+	return registered
+}
+
+// oneMore returns a suffix of a name with the label before it, if there is one.
+func oneMore(name, suffix string) string {
+	dot := max(len(name)-len(suffix)-1, 0)
+	return name[strings.LastIndexByte(name[:dot], '.')+1:]
+}
+
+// registersDeeper reports whether a zone's registry also holds LABEL.NAME.ZONE.
+func registersDeeper(zone, label string) bool {
+	if state, inUS := strings.CutSuffix(zone, ".us"); inUS && len(state) == 2 {
+		return slices.Contains([]string{"ci", "co", "town", "twp", "vil"}, label) // RFC 1480, 2.3
+	}
+	return zone == "name" && label != "www" // as in john.smith.name
 }
 
 // icannSuffix steps over the list's private part: no registry holds someone.github.io.

@@ -17,6 +17,20 @@ func TestRegistered(t *testing.T) {
 		{"a.dualstack.us-east-1.amazonaws.com", "", "amazonaws.com"},
 		{"chiyoda.tokyo.jp", "", "chiyoda.tokyo.jp"},
 		{"john.smith.name", "", "john.smith.name"},
+		{"www.name", "", "www.name"},
+		{"www.example.name", "name", "example.name"},
+		{"a.www.example.name", "", "example.name"},
+		{"www.first.example.name", "", "first.example.name"},
+		{"a.b.first.example.name", "", "first.example.name"},
+		{"www.ci.example.ma.us", "us", "ci.example.ma.us"},
+		{"co.example.ma.us", "", "co.example.ma.us"},
+		{"a.town.example.vt.us", "", "town.example.vt.us"},
+		{"a.twp.example.nj.us", "", "twp.example.nj.us"},
+		{"a.vil.example.ny.us", "", "vil.example.ny.us"},
+		{"www.example.ma.us", "", "example.ma.us"},
+		{"ci.example.k12.ma.us", "", "example.k12.ma.us"},
+		{"ci.example.us", "", "example.us"},
+		{"ci.example.co.uk", "", "example.co.uk"},
 	} {
 		if got := suffix.Registered(c.name, c.zone); got != c.want {
 			t.Errorf("%s under %q: got %s, want %s", c.name, c.zone, got, c.want)

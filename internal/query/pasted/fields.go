@@ -1,0 +1,110 @@
+package pasted
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+
+	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/query/refusal"
+	"rdap-redirector/internal/query/suffix"
+	"rdap-redirector/internal/textfile"
+)
+
+// This file is the one rule for a line of a list: of several fields, the one that is plainly a query.
+
+// NoQuery is what the refusal says of several fields of which none is a query, such as a list's header.
+const NoQuery = "The text holds several values, or words, and none is plainly a query."
+
+const forms = "example.com, 192.0.2.0/24 or AS64496"
+
+var (
+	noQuery        = refusal.Malformed(NoQuery, forms)
+	severalQueries = refusal.Malformed("The text holds several values that are queries, and it is not clear which is meant. "+
+		"Give one at a time, or pick a file's column with cut, as in: cut -d, -f1 list.csv | rdap-redirector lookup", forms)
+
+	// Nothing between double quotes ends a field or starts a comment. "#1" is a number.
+	commentForm = regexp.MustCompile(`^((?:"[^"]*"|[^"])*?)[\s\pZ]+#(?:\D|$)`)
+	cellForm    = regexp.MustCompile(`(?:"[^"]*"|[^\t\n\r` + separators + `])+`)
+	wordForm    = regexp.MustCompile(`(?:"[^"]*"|[^\s\pZ])+`)
+
+	// A hosts file blocks a name by giving it one of these addresses.
+	hostsForm    = regexp.MustCompile(`^(?:0\.0\.0\.0|127\.0\.0\.1|::1?)[\s,;]+([\d._-]*\pL)`)
+	wholeAddress = regexp.MustCompile(`\d(?:\.\d+){3}|:.*:`)
+	namedAS      = regexp.MustCompile(`(?i)as`)
+)
+
+func dropComment(text string) string {
+	if parts := commentForm.FindStringSubmatch(text); parts != nil {
+		return parts[1]
+	}
+	return text
+}
+
+func holdsSeveral(text string) bool {
+	return strings.ContainsFunc(text, unicode.IsSpace) || strings.ContainsAny(text, separators)
+}
+
+// fields parts a line into cells, and a cell into words unless it is one value, as a range is.
+func (r *Reader) fields(line string) []string {
+	var fields []string
+	for _, cell := range cellForm.FindAllString(line, -1) {
+		if _, one := r.readValue(cell); one && strings.TrimSpace(cell) != "" {
+			fields = append(fields, cell)
+		} else {
+			fields = append(fields, wordForm.FindAllString(cell, -1)...)
+		}
+	}
+	return fields
+}
+
+func (r *Reader) readFields(line string) Reading {
+	if len(r.fields(line)) == 1 { // the whole line is in quotes
+		line = dropComment(unwrap(line))
+	}
+	var chosen Reading
+	var chosenPath string
+	for _, field := range r.fields(hostsForm.ReplaceAllString(line, "$1")) {
+		reading, _ := r.readValue(field)
+		switch path := r.plainQuery(field, reading); {
+		case path == "", path == chosenPath:
+		case chosenPath != "":
+			return Reading{Refusal: severalQueries}
+		default:
+			chosen, chosenPath = reading, path
+			note := "Of its fields, only " + textfile.Printable(unwrap(field)) + " is plainly a query; the rest were ignored."
+			chosen.Notes = append([]string{note}, chosen.Notes...)
+		}
+	}
+	if chosenPath == "" {
+		return Reading{Refusal: noQuery}
+	}
+	return chosen
+}
+
+// plainQuery returns the path that a field stands for, or "" if it could as well be a word, number, price or date.
+func (r *Reader) plainQuery(field string, reading Reading) string {
+	var q query.Query
+	path, rawQuery, _ := strings.Cut(reading.Target, "?")
+	if reading.Refusal != nil || r.Parser.Parse(&q, path, rawQuery) != nil {
+		return ""
+	}
+	var plain bool
+	switch name := q.Value; {
+	case strings.Contains(field, "://"):
+		plain = true
+	case q.Kind == query.IP:
+		plain = wholeAddress.MatchString(field)
+	case q.Kind == query.Autnum:
+		plain = namedAS.MatchString(field)
+	case q.Kind != query.Entity && strings.Contains(name, "."):
+		plain = r.IsTLD(suffix.LastLabel(name)) || reading.Host && strings.Contains(field, "@")
+	}
+	if !plain {
+		return ""
+	}
+	if reading.Host {
+		q.Value = r.Registered(&q)
+	}
+	return q.Path()
+}
