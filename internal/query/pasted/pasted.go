@@ -58,7 +58,7 @@ var (
 	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.",
 		"example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
-	schemeForm   = regexp.MustCompile(`^(?:[A-Za-z][\w+*.-]*:)*//`) // jdbc:mysql:// has two
+	schemeForm   = regexp.MustCompile(`^(?:[^/?#@]*:)?//`) // with what is stuck to it, as in jdbc:mysql:// and url=https://
 	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
 )
 

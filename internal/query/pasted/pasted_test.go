@@ -188,6 +188,8 @@ var readings = []struct{ text, path, phrase string }{
 	{"https://example.com/a b.pdf", "/domain/example.com", "as a URL"},
 	{"example.com/a,b", "/domain/example.com", "as a URL"},
 	{"jdbc:mysql://db.example.com:3306/x", "/domain/example.com", "as a URL"},
+	{"[link](https://example.com/)", "/domain/example.com", "as a URL"},
+	{"ftp://alice@example.org@ftp.example.com/", "/domain/example.com", "as a URL"},
 	{"example.com,2027-03-01,On", "/domain/example.com", "rest were ignored"},
 	{"7;example.com;no;auto;name;.com;Inc.;12.99;$9;10/12;01.03.2027;3/1/2027;12:30:45;2026-2027;N/A", "/domain/example.com", "rest were ignored"},
 	{"\"example.com\",\"Registrar.com, LLC\",\"say \"\"a.org\"\" twice\"", "/domain/example.com", "only example.com"},

@@ -28,7 +28,7 @@ func (r *reading) readURL(text string, hadScheme bool) {
 		r.note("It is a link to an RDAP record, and was read as the query for that record.")
 		return
 	}
-	if strings.Count(host, "@") > 1 {
+	if !hadScheme && strings.Count(host, "@") > 1 {
 		r.Refusal = severalQueries
 		return
 	}
