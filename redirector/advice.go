@@ -18,7 +18,7 @@ func (r *Redirector) advise(e *Explanation, d *decision) {
 		whole, name := d.Resource.String(), d.Value
 		if name != whole {
 			say("It stands for its registered domain, " + name + ".")
-		} else if name = r.registered(&d.Query); name != whole {
+		} else if name = registered(d.table, &d.Query); name != whole {
 			e.RegisteredDomain = name
 			say("A registry is unlikely to hold this name, so its 404 would prove nothing. The registered domain is " + name + ".")
 		}

@@ -1,6 +1,7 @@
 package redirector
 
 import (
+	"rdap-redirector/internal/ownurl"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/matcher"
@@ -14,9 +15,10 @@ type decision struct {
 	table   *matcher.Table
 	refusal *refusal.Refusal
 
-	match       *matcher.Match // with a refusal, nil or an entry with no server
+	match       *matcher.Match    // with a refusal, nil or an entry with no server
+	service     *registry.Service // the entry's, less our own base URLs
 	base        registry.BaseURL
-	provisional bool // made without IANA's file, so not to be cached for long
+	provisional bool // made while data was missing, so not to be cached for long
 }
 
 // way is how a query came.
@@ -25,6 +27,8 @@ type way struct{ secure, relayed bool }
 // decide is the one function behind redirects, the relay, /explain, the page and the
 // lookup command. The path is still escaped, and starts after the base path.
 func (r *Redirector) decide(path, rawQuery string, via way) decision {
+	// Asked first, so that it is never newer than the table.
+	numbersProvisional := r.options.NumbersProvisional != nil && r.options.NumbersProvisional()
 	d := decision{way: via, table: r.options.Table()}
 	d.refusal = r.parser.Parse(&d.Query, path, rawQuery)
 	if d.refusal != nil || d.Kind == query.Help {
@@ -35,13 +39,14 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 		d.match = r.tldServer
 	default:
 		d.match = winner(d.table, &d.Query)
-		_, loaded := d.table.Published(d.Resource.Kind())
-		d.provisional = !loaded
+		kind := d.Resource.Kind()
+		_, loaded := d.table.Published(kind)
+		d.provisional = !loaded || numbersProvisional && kind != registry.DNS && kind != registry.ObjectTags
 	}
 	switch {
 	case !r.options.RegisteredDomain:
 	case d.relayed:
-		d.Value = r.registered(&d.Query)
+		d.Value = registered(d.table, &d.Query)
 	default: // under a zone that is not routed, a longer name would get the parent's 404, which only the relay can hold back
 		d.Value = cut(&d.Query, d.match)
 	}
@@ -49,7 +54,12 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 		d.refusal = r.miss(&d)
 		return d
 	}
-	d.base = chooseBaseURL(d.match.Service, r.options.MatchScheme && !d.secure)
+	d.service = ownurl.Set(r.options.PublicURLs).Without(d.match.Service)
+	if d.service == nil {
+		d.refusal = r.ownSpace(&d)
+		return d
+	}
+	d.base = chooseBaseURL(d.service, r.options.MatchScheme && !d.secure)
 	return d
 }
 
@@ -75,7 +85,7 @@ const maxAlternates = 16
 // alternates returns the query's URL at the service's other https base URLs.
 func (d *decision) alternates() []string {
 	var urls []string
-	for _, u := range d.match.Service.URLs() {
+	for _, u := range d.service.URLs() {
 		if u != d.base && u.Secure() && len(urls) < maxAlternates {
 			urls = append(urls, d.url(u))
 		}

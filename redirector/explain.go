@@ -84,7 +84,7 @@ func (r *Redirector) decideText(text string, secure bool) (d decision, notes []s
 	path, rawQuery, _ := strings.Cut(reading.Target, "?")
 	d = r.decide(path, rawQuery, way{secure: secure})
 	if reading.Host {
-		d.Value = r.registered(&d.Query)
+		d.Value = registered(d.table, &d.Query)
 	}
 	return d, reading.Notes
 }
@@ -103,13 +103,17 @@ func describeEntry(match *matcher.Match) string {
 	return `the entry "` + match.Entry + `" in ` + sourceWords[match.Source.String()]
 }
 
+func (r *Redirector) describeMatch(d *decision) string {
+	if d.match == r.tldServer {
+		return "A TLD's own record is held by the TLD server, not by that TLD's registry."
+	}
+	return "It matches " + describeEntry(d.match) + "."
+}
+
 func (r *Redirector) explainRedirect(e *Explanation, d *decision) {
 	e.Status, e.Location, e.Alternates = r.options.RedirectStatus, d.url(d.base), d.alternates()
 	e.Source, e.Entry = d.match.Source.String(), d.match.Entry
-	e.Description = []string{"It matches " + describeEntry(d.match) + "."}
-	if d.match == r.tldServer {
-		e.Description = []string{"A TLD's own record is held by the TLD server, not by that TLD's registry."}
-	}
+	e.Description = []string{r.describeMatch(d)}
 	for _, match := range d.table.Matches(d.Resource) {
 		if match != d.match {
 			e.Lost = append(e.Lost, Candidate{match.Source.String(), match.Entry, match.Service.URL().String()})

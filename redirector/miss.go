@@ -83,6 +83,14 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	return &refusal.Refusal{Status: status, Reason: reason, Description: lines, Help: page}
 }
 
+// ownSpace answers a decision whose entry leads back here (RFC 9110, 15.5.20).
+func (r *Redirector) ownSpace(d *decision) *refusal.Refusal {
+	return refusal.New(http.StatusMisdirectedRequest, refusal.OwnSpace,
+		"The registry at this service's own base URL, "+d.match.Service.URL().String()+", answers for this "+missWords[d.Resource.Kind()].what+
+			", which may well be registered. A redirect would loop.",
+		r.describeMatch(d), "The operator should pass such queries to that registry's own server.")
+}
+
 // tldPage returns IANA's page on a name's TLD, or "" if there is no such TLD.
 func tldPage(d *decision) string {
 	tld := suffix.LastLabel(d.Resource.String())

@@ -38,6 +38,13 @@ type Options struct {
 	TLDServer      registry.BaseURL // holds the TLDs' own records; zero for none
 	MatchScheme    bool             // send plain http requests to http base URLs
 
+	// PublicURLs are this service's own base URLs, under either scheme. They are never
+	// redirected to: a query whose entry has no other gets 421.
+	PublicURLs []registry.BaseURL
+	// NumbersProvisional reports that data is missing which may move any address or
+	// AS number. Their redirects are then cached for a minute at most. It may be nil.
+	NumbersProvisional func() bool
+
 	// RegisteredDomain sends a domain lookup out as the name that a registry would
 	// hold: www.example.co.uk as example.co.uk.
 	RegisteredDomain bool
@@ -110,7 +117,8 @@ func New(options Options) (*Redirector, error) {
 		parser:    query.Parser{Extensions: extension.NewSet(declarations(options.Extensions), options.Now), ForwardParams: options.ForwardParams},
 		cacheLong: cacheControl(options.MaxAge), cacheBrief: cacheControl(min(options.MaxAge, briefMaxAge)),
 	}
-	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD, Registered: r.registered}
+	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD}
+	r.reader.Registered = func(q *query.Query) string { return registered(options.Table(), q) }
 	if service := registry.NewService(options.TLDServer); service != nil {
 		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}
 	}

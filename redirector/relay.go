@@ -13,7 +13,7 @@ const relayPath = "/relay"
 // relay hands a decided query to Options.Relay, with what we know of that server's 404.
 func (r *Redirector) relay(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
 	known := query.Relayed{Search: d.Kind.IsSearch()}
-	if name := r.registered(&d.Query); name != d.Value {
+	if name := registered(d.table, &d.Query); name != d.Value {
 		known.RegisteredDomain = name
 	}
 	if zone := r.bypassedZone(d); zone != nil && strings.Contains(zone.Entry, ".") {

@@ -47,8 +47,8 @@ func cut(q *query.Query, entries ...*matcher.Match) string {
 }
 
 // registered is cut under every zone that we know, whether or not it is routed.
-func (r *Redirector) registered(q *query.Query) string {
-	return cut(q, winner(r.options.Table(), q), winner(unlistedTable(), q))
+func registered(table *matcher.Table, q *query.Query) string {
+	return cut(q, winner(table, q), winner(unlistedTable(), q))
 }
 
 // bypassedZone returns the built-in zone that holds a name, if a wider entry sends the name to another server.

@@ -21,11 +21,12 @@ import (
 type Stats struct {
 	Date     time.Time // the last day covered, by the newest of joined files; zero if the header gives none
 	Records  int       // of any status
-	Holdings []Holding
-	Warnings []error // the records that were skipped; past 100, a last one counts the rest
+	Holdings []Holding // allocated or assigned
+	Pools    []Holding // available or reserved
+	Warnings []error   // the records that were skipped; past 100, a last one counts the rest
 }
 
-// Holding is the allocated and assigned numbers of one kind at one RIR.
+// Holding is numbers of one kind at one RIR.
 type Holding struct {
 	RIR   string // afrinic, apnic, arin, lacnic or ripencc
 	Kind  Kind
@@ -67,9 +68,10 @@ func ParseStats(r io.Reader) (*Stats, error) {
 	if len(p.stats.Holdings) == 0 {
 		return nil, errors.New("no allocated or assigned record")
 	}
-	for i := range p.stats.Holdings {
-		holding := &p.stats.Holdings[i]
-		holding.Spans = slices.Clone(span.Merge(holding.Spans))
+	for _, holdings := range [][]Holding{p.stats.Holdings, p.stats.Pools} {
+		for i := range holdings {
+			holdings[i].Spans = slices.Clone(span.Merge(holdings[i].Spans))
+		}
 	}
 	stats := p.stats
 	return &stats, nil
@@ -144,11 +146,18 @@ func (p *statsParser) endPart() error {
 func (p *statsParser) record(fields *statsFields) error {
 	switch status := strings.ToLower(fields[6]); status {
 	case "allocated", "assigned":
-	case "available", "reserved", "ianapool", "ietf":
+		return addRecord(&p.stats.Holdings, fields)
+	case "available", "reserved":
+		_ = addRecord(&p.stats.Pools, fields) // no holder loses by a bad one, so it does not count against the file
+		return nil
+	case "ianapool", "ietf":
 		return nil
 	default:
 		return fmt.Errorf("unknown status %q", status)
 	}
+}
+
+func addRecord(holdings *[]Holding, fields *statsFields) error {
 	name := strings.ToLower(fields[0])
 	rir := slices.Index(rirNames, name)
 	if name == "iana" {
@@ -161,19 +170,14 @@ func (p *statsParser) record(fields *statsFields) error {
 	if !ok {
 		return fmt.Errorf("type %q, start %q and value %q give no usable range", fields[2], fields[3], fields[4])
 	}
-	holding := p.holding(rirNames[rir], kind)
+	i := slices.IndexFunc(*holdings, func(h Holding) bool { return h.Kind == kind && h.RIR == name })
+	if i < 0 {
+		i = len(*holdings)
+		*holdings = append(*holdings, Holding{RIR: rirNames[rir], Kind: kind})
+	}
+	holding := &(*holdings)[i]
 	holding.Spans = span.Append(holding.Spans, numbers)
 	return nil
-}
-
-func (p *statsParser) holding(rir string, kind Kind) *Holding {
-	for i := range p.stats.Holdings {
-		if holding := &p.stats.Holdings[i]; holding.Kind == kind && holding.RIR == rir {
-			return holding
-		}
-	}
-	p.stats.Holdings = append(p.stats.Holdings, Holding{RIR: rir, Kind: kind})
-	return &p.stats.Holdings[len(p.stats.Holdings)-1]
 }
 
 // recordSpan reads value as a count, or for IPv6 as a prefix length. No RIR

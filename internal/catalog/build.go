@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/catalog/builtin"
+	"rdap-redirector/internal/ownurl"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
@@ -29,17 +30,22 @@ type edition struct {
 func (c *Catalog) rebuild() {
 	c.building.Lock()
 	defer c.building.Unlock()
-	b := builder{options: c.options, loopless: map[*registry.Service]*registry.Service{}, loops: map[registry.BaseURL]bool{}, edition: &edition{
+	b := builder{options: c.options, loops: map[registry.BaseURL]bool{}, edition: &edition{
 		documents: map[*bootstrapFile]*Document{}, stats: map[*statsFile]*registry.Stats{}, rirs: map[registry.BaseURL]string{},
 	}}
 	for _, file := range c.bootstrap {
 		b.addBootstrap(file)
 	}
 	b.addBuiltin()
+	var statistics []*registry.Stats
 	for _, file := range c.stats {
-		b.addStats(file)
+		if stats, loaded := file.Current(); loaded {
+			statistics = append(statistics, stats)
+			b.stats[file] = stats
+			b.addWarnings(file.title(), stats.Warnings)
+		}
 	}
-	b.table = matcher.New(b.layers, b.holdings)
+	b.table = matcher.New(b.layers, holdings(statistics, b.iana))
 	b.review()
 	for _, iana := range c.bootstrap[:len(registry.Kinds())] {
 		next := b.edition // a closure over b would keep the builder in memory
@@ -58,12 +64,10 @@ func (c *Catalog) rebuild() {
 
 type builder struct {
 	*edition
-	options  Options
-	holdings []matcher.Holding
-	iana     []*registry.File
-	found    problems.List
-	loopless map[*registry.Service]*registry.Service
-	loops    map[registry.BaseURL]bool // those that were reported
+	options Options
+	iana    []*registry.File
+	found   problems.List
+	loops   map[registry.BaseURL]bool // those that were reported
 }
 
 func (b *builder) warn(warning string) { b.found.Add(func() string { return warning }) }
@@ -111,7 +115,7 @@ func (b *builder) addLayer(source matcher.Source, file *registry.File) {
 	if len(b.options.PublicURLs) > 0 {
 		kept := &registry.File{Kind: file.Kind, Publication: file.Publication, Serverless: file.Serverless}
 		for _, entry := range file.Entries {
-			if entry.Service = b.withoutLoops(entry.Service); entry.Service != nil {
+			if entry.Service = b.withoutLoop(entry); entry.Service != nil {
 				kept.Entries = append(kept.Entries, entry)
 			}
 		}
@@ -120,41 +124,28 @@ func (b *builder) addLayer(source matcher.Source, file *registry.File) {
 	b.layers = append(b.layers, matcher.Layer{Source: source, File: file})
 }
 
-func (b *builder) addStats(file *statsFile) {
-	stats, loaded := file.Current()
-	if !loaded {
-		return
+// withoutLoop takes our own base URLs out of a catch-all, and returns nil if none is left. Any other
+// entry keeps them: the redirector answers for it, and readers of the merged files should come to us.
+func (b *builder) withoutLoop(entry registry.Entry) *registry.Service {
+	own := ownurl.Set(b.options.PublicURLs)
+	others, catchAll := own.Without(entry.Service), isCatchAll(entry.Resource)
+	if others == nil && !catchAll {
+		return entry.Service
 	}
-	b.stats[file] = stats
-	b.addWarnings(file.title(), stats.Warnings)
-	for _, rir := range builtin.RIRs() {
-		for _, holding := range stats.Holdings {
-			if holding.RIR != rir.Name {
-				continue
-			}
-			if service := b.withoutLoops(rir.Service(holding.Kind, b.iana)); service != nil {
-				b.holdings = append(b.holdings, matcher.Holding{Kind: holding.Kind, Spans: holding.Spans, Service: service})
-			}
-		}
-	}
-}
-
-// withoutLoops drops the base URLs that are our own. It returns nil if none is left.
-func (b *builder) withoutLoops(service *registry.Service) *registry.Service {
-	if known, seen := b.loopless[service]; seen {
-		return known
-	}
-	var kept []registry.BaseURL
-	for _, u := range service.URLs() {
-		if !slices.ContainsFunc(b.options.PublicURLs, u.Equal) {
-			kept = append(kept, u)
-		} else if !b.loops[u] {
+	for _, u := range entry.Service.URLs() {
+		if own.Has(u) && !b.loops[u] {
 			b.loops[u] = true
 			b.warn(fmt.Sprintf("base URL %s is skipped: it is a --public-url, so a redirect to it would loop", u))
 		}
 	}
-	b.loopless[service] = registry.NewService(kept...)
-	return b.loopless[service]
+	if catchAll {
+		return others
+	}
+	return entry.Service
+}
+
+func isCatchAll(resource registry.Resource) bool {
+	return slices.Contains([]string{"", "0.0.0.0/0", "::/0", "0-4294967295"}, resource.String())
 }
 
 func (c *Catalog) logNews(previous, next *edition) {

@@ -25,7 +25,7 @@ type Options struct {
 	RIRStats     []string // files, URLs, or "all"
 	UnlistedTLDs bool
 	NoStarter    bool
-	PublicURLs   []registry.BaseURL // never redirected to
+	PublicURLs   []registry.BaseURL // a catch-all is never sent to these
 }
 
 // Catalog is the loaded files and the table built from them.
@@ -35,13 +35,15 @@ type Catalog struct {
 	bootstrap []*bootstrapFile // IANA's first, in the order of their kinds
 	stats     []*statsFile
 
+	statsRead sync.Once
+
 	building sync.Mutex
 	current  atomic.Pointer[edition] // nil until Open has read the disk
 }
 
 // Open loads what is on disk, and fetches local layers that have no cached copy,
 // since answers without them would be wrong; but it waits for them only briefly.
-// RIR statistics wait for Run or RefreshStats. An error is a mistake of the operator's.
+// RIR statistics wait for LoadStats. An error is a mistake of the operator's.
 func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slog.Logger) (*Catalog, error) {
 	c := &Catalog{options: options, log: log}
 	err := errors.Join(

@@ -43,7 +43,7 @@ func open(t *testing.T, fetching fetcher.Options, options catalog.Options) fixtu
 	if err != nil {
 		t.Fatal(err)
 	}
-	return fixture{t, c, files, testkit.Must(redirector.New(redirector.Options{Table: c.Table}))}
+	return fixture{t, c, files, testkit.Must(redirector.New(redirector.Options{Table: c.Table, PublicURLs: options.PublicURLs}))}
 }
 
 // run keeps the files fresh until the test ends.
@@ -247,15 +247,27 @@ func TestConventionsYieldToIANA(t *testing.T) {
 	open(t, fetcher.Options{}, catalog.Options{Source: dir}).expect("A-AP iana ri.example\nA-afrinic convention af.example")
 }
 
-func TestOwnURLsAreSkipped(t *testing.T) {
+func TestOnlyACatchAllLosesOurOwnURL(t *testing.T) {
 	own := func(text string) registry.BaseURL { return testkit.Must(registry.ParseBaseURL(text)) }
-	f := open(t, fetcher.Options{}, catalog.Options{Source: source, PublicURLs: []registry.BaseURL{
+	dir := t.TempDir()
+	for name, entry := range map[string]string{"dns.json": "", "ipv4.json": "0.0.0.0/0", "ipv6.json": "::/0", "asn.json": "0-4294967295", "object-tags.json": ""} {
+		testkit.Write(t, dir, name, `{"`+entry+`": "http://special.example/"}`)
+	}
+	f := open(t, fetcher.Options{}, catalog.Options{Source: source, Override: dir, PublicURLs: []registry.BaseURL{
 		own("https://SPECIAL.example:443"), own("https://org.example/rdap"), own("https://br.example/"),
 	}})
-	f.expect("a.special.com iana gtld.example\na.org iana mirror.example\na.br no-known-server")
-	if warnings := f.Status().Warnings; len(warnings) != 3 {
-		t.Errorf("got %q", warnings)
-	}
+	f.expect(`
+		a.special.com  own-space
+		a.br           own-space
+		a.org          iana mirror.example
+		a.eu           no-known-server
+		1.0.0.1        iana ap.example
+		2a00::1        iana ri.example
+		AS3333         iana ri.example
+		/entity/GOGL   no-known-server`)
+	testkit.WantText(t, fmt.Sprint(f.Status().Warnings), "http://special.example/ is skipped", "org.example/rdap/ is skipped", "NOT br.example")
+	merged, _ := f.Merged(registry.DNS)
+	testkit.WantText(t, string(merged.Raw), "https://special.example/", "https://br.example/", "https://org.example/rdap/", "NOT http://special")
 }
 
 func TestQueriesThroughContinuousSwaps(t *testing.T) {

@@ -36,11 +36,11 @@ func TestLayersRank(t *testing.T) {
 		193.9.0.0/22   rir-stats ap.example
 		193.9.0.0/21   iana ri.example
 		3.9.193.in-addr.arpa  rir-stats ap.example
-		193.10.0.1     iana ri.example
+		193.10.0.1     rir-stats ap.example
 		1.0.0.1        iana ap.example
 		2a00:10::1     rir-stats ap.example
 		AS174          rir-stats ap.example
-		AS3200         iana ri.example`)
+		AS3200         rir-stats ap.example`)
 	want := []string{
 		`override dns.json: entry "net" conflicts with IANA's entry "net" (https://gtld.example/v1/), and wins`,
 		`override dns.json: entry "xn--bcher-kva.com" conflicts with IANA's entry "com" (https://gtld.example/v1/), and wins`,
@@ -49,6 +49,30 @@ func TestLayersRank(t *testing.T) {
 	}
 	if got := f.Status().Warnings; !slices.Equal(got, want) {
 		t.Errorf("warnings: got %q", got)
+	}
+}
+
+func TestPoolsYieldToWhatAnotherRIRHasGivenOut(t *testing.T) {
+	other := testkit.Write(t, t.TempDir(), "other", `2|lacnic|1|5|1|20260531|0
+		lacnic||asn|173|1||reserved
+		lacnic|BR|asn|3200|1|20020801|assigned
+		lacnic||asn|3201|1||available
+		lacnic||ipv4|193.10.0.0|128||reserved
+		lacnic||ipv4|nonsense|0||available
+	`)
+	f := open(t, fetcher.Options{}, catalog.Options{Source: source, RIRStats: []string{testkit.Path("testdata", "delegated"), other}})
+	if !f.StatsMissing() {
+		t.Error("the statistics are not read yet")
+	}
+	f.LoadStats()
+	f.expect(`
+		AS173         rir-stats ap.example
+		AS3200        rir-stats la.example
+		AS3201        rir-stats la.example
+		193.10.0.1    iana ri.example
+		193.10.0.129  rir-stats ap.example`)
+	if f.StatsMissing() || len(f.Status().Warnings) > 0 {
+		t.Errorf("got %+v", f.Status())
 	}
 }
 

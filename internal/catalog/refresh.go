@@ -47,7 +47,7 @@ func each[F refresher](files []F, step func(F)) {
 func (c *Catalog) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	running.Go(func() { each(c.bootstrap, func(file *bootstrapFile) { file.Run(ctx) }) })
-	c.loadStats()
+	c.LoadStats()
 	each(c.stats, func(file *statsFile) { file.Run(ctx) })
 	running.Wait()
 }
@@ -68,7 +68,7 @@ func (c *Catalog) Refresh(ctx context.Context) {
 
 // RefreshStats is Refresh for the statistics.
 func (c *Catalog) RefreshStats(ctx context.Context) {
-	c.loadStats()
+	c.LoadStats()
 	each(c.stats, func(file *statsFile) {
 		if file.Status().LastSuccess.IsZero() {
 			file.Refresh(ctx)
@@ -78,8 +78,8 @@ func (c *Catalog) RefreshStats(ctx context.Context) {
 	})
 }
 
-// loadStats reads the statistics that are on disk.
-func (c *Catalog) loadStats() { each(c.stats, (*statsFile).Load) }
+// LoadStats reads the statistics that are on disk, local or cached, unless it has done so.
+func (c *Catalog) LoadStats() { c.statsRead.Do(func() { each(c.stats, (*statsFile).Load) }) }
 
 // Download is a file of any type.
 type Download interface {
@@ -110,7 +110,7 @@ func Insist(ctx context.Context, file Download) {
 // what could not be loaded. It is for a command whose output must lack no layer.
 func (c *Catalog) Complete(ctx context.Context) (err error) {
 	each(c.bootstrap, func(file *bootstrapFile) { Insist(ctx, file) })
-	c.loadStats()
+	c.LoadStats()
 	each(c.stats, func(file *statsFile) { Insist(ctx, file) })
 	for _, file := range c.Status().Files {
 		if file.LastError != "" || !file.Loaded && !file.Absent {

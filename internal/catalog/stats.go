@@ -12,6 +12,8 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog/builtin"
+	"rdap-redirector/internal/span"
+	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
 
@@ -49,6 +51,34 @@ func (c *Catalog) addStats(files *fetcher.Fetcher, given []string) error {
 		c.stats = append(c.stats, &statsFile{File: file, name: name})
 	}
 	return nil
+}
+
+// StatsMissing reports whether the current table lacks any of the statistics. It takes no lock.
+func (c *Catalog) StatsMissing() bool { return len(c.current.Load().stats) < len(c.stats) }
+
+// holdings gives each RIR what it has allocated or assigned, and what it has in
+// its pools, less what another RIR has given out.
+func holdings(files []*registry.Stats, iana []*registry.File) []matcher.Holding {
+	var given, pools []registry.Holding
+	for _, stats := range files {
+		given, pools = append(given, stats.Holdings...), append(pools, stats.Pools...)
+	}
+	for i := range pools {
+		for _, other := range given {
+			if pool := &pools[i]; other.Kind == pool.Kind && other.RIR != pool.RIR {
+				pool.Spans = span.Subtract(pool.Spans, other.Spans)
+			}
+		}
+	}
+	var all []matcher.Holding
+	for _, rir := range builtin.RIRs() {
+		for _, holding := range slices.Concat(given, pools) {
+			if holding.RIR == rir.Name {
+				all = append(all, matcher.Holding{Kind: holding.Kind, Spans: holding.Spans, Service: rir.Service(holding.Kind, iana)})
+			}
+		}
+	}
+	return all
 }
 
 func expandStats(given []string) []string {

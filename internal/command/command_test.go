@@ -65,7 +65,7 @@ func TestLookup(t *testing.T) {
 	expect(t, 1, "a.eu: no-known-server", "lookup", "a.eu", "a.com")
 	expect(t, 2, "a�[2Jb: malformed-query", "lookup", "a.eu", "a\x1b[2Jb")
 	expect(t, 3, "data-not-loaded", "lookup", "a.museum", "--source", t.TempDir())
-	expect(t, 0, "https://gtld.example/v1/domain/com", "lookup", "com", "--public-url", "https://rdap.iana.org")
+	expect(t, 1, "com: own-space", "lookup", "com", "--public-url", "https://rdap.iana.org")
 
 	const utf16 = "\xff\xfe1\x00\r\x00\n\x00\r\x00\n\x00#\x00\n\x00:\x00:\x001\x00"
 	got := run(t, command.Process{Stdin: strings.NewReader(utf16)}, "lookup", "--json")

@@ -52,14 +52,6 @@ func freshFor(t *testing.T, s *testkit.Service) string {
 	return status.Files[0].NextRefresh.Sub(status.Files[0].LastSuccess).Round(time.Minute).String()
 }
 
-// settled is an observation once every file has loaded.
-func settled(next observation) observation {
-	return func(t *testing.T, s *testkit.Service) string {
-		testkit.Eventually(t, "every file", func() bool { return !strings.Contains(s.Plain.Get(t, "/status").Text, `"loaded": false`) })
-		return next(t, s)
-	}
-}
-
 // elsewhere names the settings that every started service needs, or that take more than a query, and their tests.
 var elsewhere = map[string]func(*testing.T){
 	"listen": TestHealthcheck, "tls-listen": TestHealthcheck, "tls-cert": TestHealthcheck, "tls-key": TestHealthcheck,
@@ -89,7 +81,8 @@ func TestEverySettingHasItsEffect(t *testing.T) {
 		{"override=" + testkit.Path("testdata", "override"), "", answers("/domain/a.net"), "override.example"},
 		{"supplement=" + testkit.Path("testdata", "supplement"), "", answers("/domain/a.de"), "supplement.example"},
 		{"unlisted-tlds", "", answers("/domain/a.de"), "302 https://rdap.denic.de/"},
-		{"rir-stats=" + testkit.Path("testdata", "delegated"), "", settled(answers("/autnum/174")), "ap.example"},
+		{"rir-stats=" + testkit.Path("testdata", "delegated"), "", answers("/autnum/174"), "ap.example"},
+		{"rir-stats=all", "--offline", answers("/autnum/174"), "max-age=60"},
 		{"base-path=/rdap", "", answers("/rdap/help"), "/rdap/help 200"},
 		{"public-url=https://org.example/rdap/", "", answers("/domain/a.org"), "302 https://mirror.example/"},
 		{"redirect-status=307", "", answers("/domain/a.com"), "307 https://"},

@@ -8,7 +8,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"sync"
 
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/query/pasted"
@@ -24,7 +23,7 @@ Files that are due are refreshed first, unless --offline is given.
 
 Exit status, the highest that applies:
   0  every query has a server
-  1  no server is known for some
+  1  no server is known for some, or it is a --public-url
   2  a query or a setting is malformed
   3  the data that a query needs is not loaded
   4  the output could not be written
@@ -41,7 +40,7 @@ func (in *invocation) lookup(ctx context.Context) int {
 		in.operands = []string{"-"}
 	}
 	status := exitOK
-	loadStats := sync.OnceFunc(func() { s.catalog.RefreshStats(ctx) })
+	statsWanted := false
 	for line, err := range in.queries {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
@@ -51,8 +50,9 @@ func (in *invocation) lookup(ctx context.Context) int {
 			fmt.Fprintln(in.Stderr, "rdap-redirector: skipping a header:", problems.Clip(explanation.Query))
 			continue
 		}
-		if mayBeNumber(explanation) {
-			loadStats()
+		if !statsWanted && mayBeNumber(explanation) {
+			statsWanted = true
+			s.catalog.RefreshStats(ctx)
 			explanation = s.redirector.Explain(line.text, true)
 		}
 		if err := in.print(explanation); err != nil {

@@ -34,7 +34,7 @@ func TestMergedFiles(t *testing.T) {
 		}
 		testkit.WantText(t, c.Get(t, "/registries/").Text, `"`+path+`"`, `"/registries/`+kind.FileName()+`"`)
 	}
-	testkit.WantText(t, c.Get(t, "/registries/merged/asn.json").Text, `"2043-2043"`, `"3154-3299"`, `"publication": "2026-05-31T00:00:00Z"`)
+	testkit.WantText(t, c.Get(t, "/registries/merged/asn.json").Text, `"2043-2043"`, `"3154-3199"`, `"publication": "2026-05-31T00:00:00Z"`)
 	testkit.WantText(t, c.Get(t, "/registries/merged/object-tags.json").Text, `[["tags@ri.example"],["RIPE"],["https://ri.example/"]]`, `[[],["AP"]`)
 	testkit.WantText(t, c.Get(t, "/help").Text, "registries/merged/")
 	testkit.WantText(t, c.Get(t, "/").Text, `href="/registries/merged/"`)

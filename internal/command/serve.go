@@ -48,6 +48,7 @@ func (in *invocation) serve(ctx context.Context) int {
 	if err != nil {
 		return in.fail(exitUsage, err)
 	}
+	s.catalog.LoadStats() // before any listener opens: a proxy that asks no /readyz must not get redirects that loop
 	in.logStart(s)
 	endpoints, err := in.listen(ctx, s, certificates)
 	defer in.shutDown(endpoints)

@@ -17,7 +17,6 @@ import (
 	"rdap-redirector/internal/server/screen"
 	"rdap-redirector/internal/server/web"
 	"rdap-redirector/redirector"
-	"rdap-redirector/registry"
 )
 
 // service is the packages, wired together.
@@ -57,16 +56,13 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	screen, publicURLs := screen.New(screening), in.settings.Catalog.PublicURLs
 	options := in.settings.Redirector
 	options.Table, options.Draining, options.Logger = s.catalog.Table, s.draining.Load, in.log
+	options.PublicURLs, options.NumbersProvisional = publicURLs, s.catalog.StatsMissing
 	options.Screen, options.RateLimitNotice = screen.Judge, screen.Notice()
 	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
 	if in.settings.Relaying {
 		options.Relay = in.newRelay(s.metrics).Serve
 		s.headers = relay.Headers()
-	}
-	if slices.ContainsFunc(publicURLs, options.TLDServer.Equal) {
-		in.log.Warn("--tld-server is skipped: it is a --public-url, so a redirect to it would loop")
-		options.TLDServer = registry.BaseURL{}
 	}
 	if s.redirector, err = redirector.New(options); err != nil {
 		return nil, err

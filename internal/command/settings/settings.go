@@ -95,7 +95,7 @@ func (s *Settings) declare() []Group {
 
 	f = group(Answers)
 	f.StringVar(&s.Redirector.BasePath, "base-path", "", "serve queries and the web page under `PATH`, such as /rdap")
-	f.Var(many(&s.Catalog.PublicURLs, "URL", false, registry.ParseBaseURL), "public-url", "this service's own base URL, which is never redirected to")
+	f.Var(many(&s.Catalog.PublicURLs, "URL", false, registry.ParseBaseURL), "public-url", "this service's own base URL: what it holds gets 421, not a redirect")
 	f.Var(one(&s.Redirector.RedirectStatus, "CODE", "302", statusCode), "redirect-status", "301, 302, 303 or 307")
 	f.Var(one(&s.Redirector.MissStatus, "CODE", "404", statusCode), "miss-status", "the status when no server is known: 404 or 501")
 	f.Var(one(&s.Redirector.MaxAge, "DURATION", "1h", duration), "max-age", "how long a redirect may be cached")

@@ -25,6 +25,7 @@ const (
 	InternalError
 	UpstreamFailed
 	UpstreamTimeout
+	OwnSpace
 )
 
 var reasons = [...]struct{ word, title string }{
@@ -41,6 +42,7 @@ var reasons = [...]struct{ word, title string }{
 	InternalError:    {"internal-error", "Internal error"},
 	UpstreamFailed:   {"upstream-failed", "The registry failed"},
 	UpstreamTimeout:  {"upstream-timeout", "The registry did not answer in time"},
+	OwnSpace:         {"own-space", "Held by this service's own registry"},
 }
 
 // String returns the reason as the Redirector-Reason header spells it, and ""
