@@ -124,8 +124,12 @@ func (f *Fetcher) status(ctx context.Context, u *url.URL) int {
 }
 
 func (f *File[T]) receiveAbsence(header header) error {
+	defer f.lockCache()()
+	if f.adopt() {
+		return nil
+	}
 	if f.spec.HoldBack != nil && f.good.present() {
-		if err := f.hold(errors.New("the source no longer has the file")); err != nil {
+		if err := f.holdBack(absent, errors.New("the source no longer has the file")); err != nil {
 			return err
 		}
 	}

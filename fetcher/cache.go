@@ -31,11 +31,11 @@ type header struct {
 	Format int    `json:"format"`
 	URL    string `json:"url"` // for people; the file's name is the key
 	validators
-	Fetched   time.Time `json:"fetched"`
-	Expires   time.Time `json:"expires"`
-	Since     time.Time `json:"since,omitzero"` // when this version replaced another; zero counts as long ago
-	HeldSince time.Time `json:"held_since,omitzero"`
-	Absent    bool      `json:"absent,omitempty"` // the source lacks the file; no body or digest follows
+	Fetched time.Time `json:"fetched"`
+	Expires time.Time `json:"expires"`
+	Since   time.Time `json:"since,omitzero"` // when this version replaced another; zero counts as long ago
+	hold
+	Absent bool `json:"absent,omitempty"` // the source lacks the file; no body or digest follows
 }
 
 var errDamaged = errors.New("the file is damaged")
@@ -65,10 +65,18 @@ func (f *File[T]) restore() {
 		}
 		return
 	}
+	f.acceptCached(cached)
+}
+
+func (f *File[T]) acceptCached(cached snapshot[T]) {
 	// The limits may have been lowered since, or the clock set back.
 	cached.Expires = cached.Fetched.Add(min(cached.Expires.Sub(cached.Fetched), f.fetcher.options.MaxRefresh))
-	if now := time.Now(); cached.Fetched.After(now) {
-		cached.Expires = now
+	now := time.Now()
+	if cached.Fetched.After(now) {
+		cached.Fetched, cached.Expires = now, now
+	}
+	if cached.HeldSince.After(now) {
+		cached.HeldSince = now
 	}
 	f.member.report(cached.present())
 	f.accept(cached)
@@ -87,6 +95,9 @@ func (f *File[T]) loadCache(path string) (snapshot[T], error) {
 	})
 	if err != nil {
 		return snapshot[T]{}, err
+	}
+	if now := time.Now(); cached.Since.After(now) { // it was written under a wrong clock
+		cached.Since = now
 	}
 	return cached, nil
 }

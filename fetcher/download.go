@@ -3,6 +3,7 @@ package fetcher
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -97,6 +98,13 @@ func (f *File[T]) describe(response *http.Response, defaultLifetime time.Duratio
 
 // renew takes a 304, which is about the refused file if that was the one asked after.
 func (f *File[T]) renew(response *http.Response) error {
+	defer f.lockCache()()
+	if f.adopt() {
+		return nil
+	}
+	if errors.Is(f.refused.cause, errHeld) {
+		f.sight(f.good.hold)
+	}
 	if f.refused.cause != nil {
 		return f.refused.cause
 	}
@@ -120,6 +128,10 @@ func (f *File[T]) receive(header header, body io.Reader) error {
 		return err
 	}
 	next.header = header
+	defer f.lockCache()()
+	if f.adopt() && f.good.Fetched.After(header.Fetched) { // another process has overtaken this download
+		return nil
+	}
 	if next.digest == f.good.digest {
 		next.value, next.Since = f.good.value, f.good.Since // one copy in memory is enough
 		if !f.copyCache(f.cachePath(), next) {
@@ -128,7 +140,7 @@ func (f *File[T]) receive(header header, body io.Reader) error {
 		f.accept(next)
 		return nil
 	}
-	overruled, err := f.judge(next.value)
+	overruled, err := f.judge(next)
 	if err != nil {
 		return err
 	}

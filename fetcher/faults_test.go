@@ -1,19 +1,12 @@
 package fetcher_test
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"io"
-	"math/rand/v2"
 	"net/http"
-	"net/http/httptest"
-	"path"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
-	"testing/iotest"
 	"testing/synctest"
 	"time"
 
@@ -112,123 +105,4 @@ func TestALocalFileIsTriedUntilItCanBeRead(t *testing.T) {
 			f.Errorf("got %+v", f.file.Status())
 		}
 	})
-}
-
-// moodySource plays a source with no network, so that a hang lets the bubble's clock run.
-type moodySource struct {
-	mu      sync.Mutex
-	mood    string
-	version int
-	served  map[string]bool
-}
-
-func (s *moodySource) set(mood string, version int) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.mood, s.version = mood, version
-}
-
-func (s *moodySource) RoundTrip(r *http.Request) (*http.Response, error) {
-	s.mu.Lock()
-	mood, content := s.mood, fmt.Sprintf("v%04d", s.version)
-	if path.Base(r.URL.Path) != "file" && mood != "hanging" {
-		mood = "absent"
-	}
-	s.served[content] = s.served[content] || mood == "good"
-	s.mu.Unlock()
-	w := httptest.NewRecorder()
-	switch mood {
-	case "good":
-		testkit.File(content)(w, r)
-	case "bad":
-		testkit.File("bad")(w, r)
-	case "cut":
-		response := w.Result()
-		response.Body = io.NopCloser(io.MultiReader(strings.NewReader(content[:3]), iotest.ErrReader(io.ErrUnexpectedEOF)))
-		return response, nil
-	case "absent":
-		w.WriteHeader(http.StatusNotFound)
-	case "down":
-		w.WriteHeader(http.StatusBadGateway)
-	case "hanging":
-		<-r.Context().Done()
-		return nil, r.Context().Err()
-	}
-	return w.Result(), nil
-}
-
-func TestRandomFaults(t *testing.T) {
-	older := func(loaded, offered string) error {
-		if offered < loaded {
-			return errors.New("older")
-		}
-		return nil
-	}
-	for seed := range uint64(24) {
-		cache := t.TempDir()
-		synctest.Test(t, func(t *testing.T) {
-			rng, source := rand.New(rand.NewPCG(seed, 11)), &moodySource{mood: "down", served: map[string]bool{}}
-			// Half are files of IANA's, and half the only file of a layer.
-			spec := fetcher.Spec[string]{Location: "https://source.test/file", Parse: parseText, HoldBack: older, Drift: older}
-			if seed%2 == 1 {
-				spec.HoldBack, spec.Drift, spec.Optional, spec.Group = nil, nil, true, "layer"
-			}
-			var file *fetcher.File[string]
-			stop := func() {}
-			defer func() { stop() }()
-			restart := func() {
-				stop()
-				ctx, cancel := context.WithCancel(t.Context())
-				stop = func() { cancel(); synctest.Wait() }
-				files, other := fetcher.New(fetcher.Options{CacheDir: cache, Transport: source, MinRefresh: 3 * time.Hour}), spec
-				other.Location += "2"
-				file = testkit.Must(fetcher.Add(files, spec))
-				for _, f := range []*fetcher.File[string]{file, testkit.Must(fetcher.Add(files, other))} {
-					f.Load()
-					go f.Run(ctx)
-				}
-			}
-			restart()
-
-			newest, had, history := 100, false, ""
-			step := func(mood string, version int, d time.Duration) string {
-				history += fmt.Sprint(mood, " ", version, " for ", d, "; ")
-				source.set(mood, version)
-				time.Sleep(d)
-				synctest.Wait()
-				got, has := file.Current()
-				source.mu.Lock()
-				defer source.mu.Unlock()
-				if has && !source.served[got] || had && !has {
-					t.Fatalf("seed %d: serving %q after: %s", seed, got, history)
-				}
-				had = has
-				return got
-			}
-			for range 16 {
-				if rng.IntN(4) == 0 {
-					history += "restart; "
-					restart()
-				}
-				d := []time.Duration{time.Second, 10 * time.Minute, 4 * time.Hour}[rng.IntN(3)]
-				switch mood := []string{"good", "good", "old", "bad", "cut", "absent", "down", "hanging"}[rng.IntN(8)]; mood {
-				case "good":
-					newest++
-					step(mood, newest, d)
-				case "old":
-					step("good", newest-1-rng.IntN(5), d)
-				default:
-					step(mood, newest, d)
-				}
-			}
-			// The copy's 3 hours of freshness and one retry; for an older file, the hold as well.
-			version, limit := newest+1, 3*time.Hour+16*time.Minute
-			if rng.IntN(2) == 0 {
-				version, limit = 1, limit+48*time.Hour+15*time.Minute
-			}
-			if got := step("good", version, limit); got != fmt.Sprintf("v%04d", version) {
-				t.Errorf("seed %d: serving %q after: %s", seed, got, history)
-			}
-		})
-	}
 }

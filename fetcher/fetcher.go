@@ -40,7 +40,7 @@ type Fetcher struct {
 	client  *http.Client
 
 	// fresh holds each file's copy until the source is to be asked again. A file
-	// is due exactly when it has no live item here.
+	// is due when it has no live item here.
 	fresh *cache.Cache
 
 	mu     sync.Mutex

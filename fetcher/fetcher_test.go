@@ -192,12 +192,7 @@ func TestRefreshAllIgnoresFreshness(t *testing.T) {
 
 func TestHoldsBackFor48Hours(t *testing.T) {
 	inBubble(t, func(f *fixture) {
-		f.spec.HoldBack = func(loaded, offered string) error {
-			if offered < loaded {
-				return errors.New("older")
-			}
-			return nil
-		}
+		f.spec.HoldBack = older
 		f.Set("file", testkit.File("v2"))
 		f.restart()
 		for range 3 { // a source that alternates is never believed

@@ -24,8 +24,8 @@ type Spec[T any] struct {
 	Parse func(io.Reader) (T, error)
 
 	// HoldBack says why a download looks worse than the loaded copy, or returns
-	// nil. Such a download is accepted only once the source has served nothing
-	// better for 48 hours. With a HoldBack, so is the loss of an optional file.
+	// nil. Such a download is accepted only once it, or others with the same
+	// objection, have been seen for 48 hours. With a HoldBack, so is the loss of an optional file.
 	HoldBack func(loaded, offered T) error
 
 	// Drift is HoldBack against the latest version that was in use for 48 hours, so
@@ -134,7 +134,7 @@ func (f *File[T]) Status() Status {
 		status.URL = redact(f.url)
 	}
 	if !f.frozen() {
-		_, status.NextRefresh, _ = f.fetcher.fresh.GetWithExpiration(f.key)
+		status.NextRefresh = f.due()
 	}
 	return status
 }

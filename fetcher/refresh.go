@@ -65,17 +65,31 @@ func (f *File[T]) Run(ctx context.Context) {
 
 func (f *File[T]) frozen() bool { return f.url != nil && f.fetcher.options.Offline }
 
-func (f *File[T]) untilDue() time.Duration {
-	if _, expires, live := f.fetcher.fresh.GetWithExpiration(f.key); live {
-		return time.Until(expires)
-	}
-	return 0
+// lease is an item of Fetcher.fresh.
+type lease[T any] struct {
+	copy snapshot[T]
+	ends time.Time // by the monotonic clock; go-cache keeps the wall clock's
 }
+
+// due returns when the source is next asked, or zero for now. That is the sooner of two clocks'
+// times, as the monotonic one stands still while a machine sleeps, and the wall clock can step back.
+func (f *File[T]) due() time.Time {
+	item, expires, live := f.fetcher.fresh.GetWithExpiration(f.key)
+	if !live {
+		return time.Time{}
+	}
+	if left := time.Until(item.(lease[T]).ends); left < time.Until(expires)-time.Second {
+		return time.Now().Add(left)
+	}
+	return expires
+}
+
+func (f *File[T]) untilDue() time.Duration { return max(time.Until(f.due()), 0) }
 
 // rest leaves the source alone for a while.
 func (f *File[T]) rest(d time.Duration) {
 	if d > 0 { // go-cache reads any other as "for ever"
-		f.fetcher.fresh.Set(f.key, f.good, d)
+		f.fetcher.fresh.Set(f.key, lease[T]{f.good, time.Now().Add(d)}, d)
 	}
 }
 

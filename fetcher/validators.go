@@ -52,7 +52,7 @@ func (f *File[T]) remember(response *http.Response, err error) {
 		return
 	}
 	f.refused = refused{v, err, time.Now().Add(24 * time.Hour)}
-	if end := f.good.HeldSince.Add(holdLimit); errors.Is(err, errHeld) && end.Before(f.refused.until) {
+	if end := time.Now().Add(f.holdLeft()); errors.Is(err, errHeld) && end.Before(f.refused.until) {
 		f.refused.until = end
 	}
 }

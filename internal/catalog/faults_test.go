@@ -118,12 +118,14 @@ func TestGuardsMeasureAgainstWhatHasStood(t *testing.T) {
 		want  int
 	}
 	for name, steps := range map[string][]step{
-		"a date in the future":      {{1201, "2099", 2, 1201}, {1202, "1999", 2, 1202}},
-		"and then a roll-back":      {{1201, "2099", 2, 1201}, {1202, "1990", 2, 1201}},
-		"junk is taken back":        {{1600, "1999", 20, 1600}, {1201, "1999", 2, 1201}},
-		"small cuts add up":         {{972, "1999", 24, 972}, {787, "1999", 2, 972}, {638, "1999", 2, 972}, {638, "1999", 48, 638}, {600, "1999", 2, 600}},
-		"growth that has stood":     {{1600, "1999", 50, 1600}, {1200, "1999", 2, 1600}},
-		"a source that never rests": {{1600, "1999", 45, 1600}, {1601, "1999", 45, 1601}, {1602, "1999", 45, 1602}, {1603, "1999", 45, 1603}, {1604, "1999", 2, 1604}, {1200, "1999", 2, 1604}},
+		"a date in the future":        {{1201, "2099", 2, 1201}, {1202, "1999", 2, 1202}},
+		"and then a roll-back":        {{1201, "2099", 2, 1201}, {1202, "1990", 2, 1201}},
+		"an old hold lets nothing in": {{1200, "1997", 72, 1200}, {1, "1999", 2, 1200}},
+		"nor does a long one":         {{1200, "1997", 47, 1200}, {1, "1997", 2, 1200}},
+		"junk is taken back":          {{1600, "1999", 20, 1600}, {1201, "1999", 2, 1201}},
+		"small cuts add up":           {{972, "1999", 24, 972}, {787, "1999", 2, 972}, {638, "1999", 2, 972}, {638, "1999", 48, 638}, {600, "1999", 2, 600}},
+		"growth that has stood":       {{1600, "1999", 50, 1600}, {1200, "1999", 2, 1600}},
+		"a source that never rests":   {{1600, "1999", 45, 1600}, {1601, "1999", 45, 1601}, {1602, "1999", 45, 1602}, {1603, "1999", 45, 1603}, {1604, "1999", 2, 1604}, {1200, "1999", 2, 1604}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			iana, cache := testkit.NewIANA(t), t.TempDir()
@@ -133,9 +135,10 @@ func TestGuardsMeasureAgainstWhatHasStood(t *testing.T) {
 					iana.Set("dns.json", names(s.count, s.year, "https://a.example/"))
 					f := open(t, fetcher.Options{Transport: iana.Transport(), CacheDir: cache}, catalog.Options{Source: iana.URL})
 					f.Refresh(t.Context())
-					sleep(time.Duration(s.hours) * time.Hour)
-					if s.hours == 48 {
-						f.Refresh(t.Context())
+					for range s.hours {
+						if s.hours == 47 || s.hours == 48 { // a hold counts only while it is seen
+							f.Refresh(t.Context())
+						}
 						sleep(time.Hour)
 					}
 					if got := f.dnsFile("iana"); got.Entries != s.want {
