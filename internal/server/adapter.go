@@ -61,9 +61,6 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 	if head.IsHTTP11() {
 		request.ProtoMinor = 1
 	}
-	if head.ContentLength() == -1 {
-		request.ContentLength = -1
-	}
 	c := connOf(ctx.Conn())
 	request.RemoteAddr, request.TLS = c.remote, c.state
 	x.url = parseTarget(request.RequestURI)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,23 +21,25 @@ type conn struct {
 	options    *Options
 	remote     string
 	state      *tls.ConnectionState // nil for plain HTTP
-	unread     atomic.Bool          // the client may still be sending what will not be read
+	answered   atomic.Bool          // it has written since it last read, so the client may still be sending
+	brief      bool                 // it carries one request, whose answer is a bare header that leaves at once
 	handedOver bool                 // to net/http
 
-	lines lineEnds
-	ahead *bufio.Reader
+	lines  lineEnds
+	frames frames
 }
 
 // readers are pooled, as many connections carry one request.
 var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 1024) }}
 
 func newConn(transport net.Conn, socket *socket, options *Options) *conn {
-	c := &conn{Conn: transport, socket: socket, options: options, ahead: readers.Get().(*bufio.Reader)}
+	c := &conn{Conn: transport, socket: socket, options: options}
 	if tcp, ok := socket.RemoteAddr().(*net.TCPAddr); ok {
 		c.remote = tcp.AddrPort().String()
 	}
 	c.lines.from = transport
-	c.ahead.Reset(&c.lines)
+	c.frames.from = readers.Get().(*bufio.Reader)
+	c.frames.from.Reset(&c.lines)
 	return c
 }
 
@@ -45,16 +48,26 @@ func (c *conn) follow(state fasthttp.ConnState) {
 	switch state {
 	case fasthttp.StateIdle:
 		c.socket.markIdle(time.Now())
+		c.frames.next()
 	case fasthttp.StateClosed:
-		c.ahead.Reset(nil)
-		readers.Put(c.ahead)
+		c.frames.from.Reset(nil)
+		readers.Put(c.frames.from)
 	}
 }
 
 // Read reads ahead. fasthttp waits for a request by asking for one byte, so that an
 // idle connection holds none of its large buffers; without this that would cost a
 // second system call for every request.
-func (c *conn) Read(p []byte) (int, error) { return c.ahead.Read(p) }
+func (c *conn) Read(p []byte) (int, error) {
+	c.answered.Store(false)
+	return c.frames.Read(p)
+}
+
+func (c *conn) Write(p []byte) (int, error) {
+	n, err := c.Conn.Write(p)
+	c.answered.Store(err == nil && !c.brief)
+	return n, err
+}
 
 // renewWriteDeadline is for errors and 100 Continue. fasthttp sets no deadline for
 // those, so that of an earlier answer would still hold, and may have passed.
@@ -62,19 +75,22 @@ func (c *conn) renewWriteDeadline() {
 	_ = c.SetWriteDeadline(time.Now().Add(c.options.WriteTimeout)) // if the connection is closed, Write says so
 }
 
-// Close lets a refused client read its answer first. Closing with input unread
-// sends a reset, which can overtake that answer (RFC 9112, 9.6).
+// linger is how long a connection waits for its client to close it after the last answer.
+const linger = 2 * time.Second
+
+// Close lets a client read its answer first. Input that comes after a close, such
+// as a pipelined request, brings a reset, which can destroy that answer (RFC 9112, 9.6).
 func (c *conn) Close() error {
 	if c.handedOver {
 		return nil
 	}
-	if c.unread.Swap(false) {
+	if c.answered.Swap(false) {
 		for _, layer := range []net.Conn{c.Conn, c.socket.Conn} {
 			if half, ok := layer.(interface{ CloseWrite() error }); ok {
 				_ = half.CloseWrite()
 			}
 		}
-		_ = c.socket.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
+		_ = c.socket.SetReadDeadline(time.Now().Add(linger))
 		_, _ = io.Copy(io.Discard, c.socket)
 	}
 	if secure, ok := c.Conn.(*tls.Conn); ok {
@@ -89,11 +105,23 @@ type secureConn struct {
 	tls *tls.Conn
 }
 
+// Write sends small records, as a client that stops reading leaves one of them in our memory.
+func (c secureConn) Write(p []byte) (written int, err error) {
+	for record := range slices.Chunk(p, 4<<10) {
+		n, err := c.conn.Write(record)
+		written += n
+		if err != nil {
+			return written, err
+		}
+	}
+	return written, nil
+}
+
 func (c secureConn) Handshake() error {
 	err := c.tls.Handshake()
 	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
 		_, _ = io.WriteString(plain.Conn, "HTTP/1.0 400 Bad Request\r\n\r\nThis port speaks HTTPS.\n")
-		c.unread.Store(true)
+		c.answered.Store(true)
 	}
 	if err != nil {
 		c.options.Logger.Debug("TLS handshake failed", "client", c.remote, "cause", err)

@@ -12,21 +12,23 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 	handler, adapter := http.Handler(limiter{app, options.Draining}), newAdapter(options.Headers)
 	reject := func(ctx *fasthttp.RequestCtx, status int) {
 		adapter.serve(ctx, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { app.Reject(w, r, status) }))
-		ctx.Response.SkipBody = ctx.IsHead()
-		ctx.SetConnectionClose()
 		c := connOf(ctx.Conn())
+		ctx.Response.SkipBody = c.frames.isHEAD()
+		ctx.SetConnectionClose()
 		c.renewWriteDeadline()
-		c.unread.Store(true)
 	}
 	return &fasthttp.Server{
 		Handler: func(ctx *fasthttp.RequestCtx) {
 			c := connOf(ctx.Conn())
 			c.socket.markBusy()
 			adapter.serve(ctx, handler)
-			if c.lines.repaired {
+			// Proxies have disagreed about where a chunked body ends, so nothing after one is trusted.
+			chunked := c.frames.bodyBytes != len(ctx.PostBody())
+			if chunked || c.lines.repaired {
 				ctx.SetConnectionClose()
-				c.unread.Store(true)
 			}
+			// Waiting for such a client to close would add a tenth to the cost of its redirect.
+			c.brief = ctx.Request.ConnectionClose() && ctx.Response.StatusCode()/100 == 3 && ctx.ConnRequestNum() == 1
 		},
 		ErrorHandler: func(ctx *fasthttp.RequestCtx, err error) {
 			_, longHead := errors.AsType[*fasthttp.ErrSmallBuffer](err)
@@ -52,7 +54,7 @@ func newHTTP1(app App, options Options) *fasthttp.Server {
 		ConnState:   func(c net.Conn, state fasthttp.ConnState) { connOf(c).follow(state) },
 		ReadTimeout: options.ReadTimeout, WriteTimeout: options.WriteTimeout, IdleTimeout: options.IdleTimeout,
 		ReadBufferSize: maxHeaders + maxTarget, MaxRequestBodySize: maxBody,
-		WriteBufferSize: 16 << 10, // one TLS record, and one write for most relayed records
+		WriteBufferSize: 8 << 10, // enough for most relayed records; each slow reader holds one
 
 		CloseOnShutdown: true, ReduceMemoryUsage: true, LazyRequestTime: true, DisablePreParseMultipartForm: true,
 		NoDefaultServerHeader: true, NoDefaultContentType: true,

@@ -21,9 +21,7 @@ type limiter struct {
 
 func (l limiter) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	status := excess(r)
-	// Proxies have disagreed about where a chunked body ends, so nothing after one is trusted.
-	chunked := r.ContentLength < 0 && r.ProtoMajor == 1
-	if status != 0 || chunked || l.draining != nil && l.draining() {
+	if status != 0 || l.draining != nil && l.draining() {
 		w.Header().Set("Connection", "close")
 	}
 	if status != 0 {

@@ -5,7 +5,9 @@ import (
 	"bytes"
 	"io"
 	"net/http"
+	"strings"
 	"sync"
+	"time"
 )
 
 // streamer is a ResponseWriter that would copy a written body, and send it only
@@ -40,4 +42,31 @@ func Send(w http.ResponseWriter, request *http.Request, body []byte, done func()
 		defer done()
 		_, _ = w.Write(body) // a client that has left needs no answer
 	}
+}
+
+// Serve is http.ServeContent, for a body that never changes. It ignores a request for
+// several ranges (RFC 9110, 14.2), as that answer would be a copy.
+func Serve(w http.ResponseWriter, request *http.Request, modified time.Time, body []byte) {
+	if strings.Contains(request.Header.Get("Range"), ",") {
+		request.Header.Del("Range")
+	}
+	content := bytes.NewReader(body)
+	http.ServeContent(sharer{w, request, body, content}, request, "", modified, content)
+}
+
+// sharer turns ServeContent's copying into a Send.
+type sharer struct {
+	http.ResponseWriter
+	request *http.Request
+	body    []byte
+	content *bytes.Reader
+}
+
+func (s sharer) ReadFrom(source io.Reader) (int64, error) {
+	part, limited := source.(*io.LimitedReader)
+	if !limited || part.R != s.content {
+		return io.Copy(s.ResponseWriter, source)
+	}
+	Send(s.ResponseWriter, s.request, s.body[len(s.body)-s.content.Len():][:part.N], func() {})
+	return part.N, nil
 }
