@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/problems"
@@ -39,7 +40,8 @@ type bootstrapFile struct {
 	layer    matcher.Source
 	kind     registry.Kind
 	location string
-	late     bool // Open gave up waiting for it
+	late     bool        // Open gave up waiting for it
+	tried    atomic.Bool // its source has been asked once, if it may be
 }
 
 func (f *bootstrapFile) title() string { return f.layer.String() + " " + f.kind.FileName() }
@@ -61,8 +63,7 @@ func Spec(source string, kind registry.Kind, local bool) fetcher.Spec[*Document]
 	parse := registry.ParseLocal
 	if !local {
 		parse = registry.Parse
-		spec.HoldBack = func(loaded, offered *Document) error { return older(loaded.Publication, offered.Publication) }
-		spec.Drift = func(settled, offered *Document) error { return Regression(settled.File, offered.File) }
+		spec.HoldBack, spec.Drift = olderBasis, Worse
 	}
 	spec.Parse = func(r io.Reader) (*Document, error) {
 		raw, err := io.ReadAll(r)

@@ -9,11 +9,24 @@ import (
 	"rdap-redirector/registry"
 )
 
-// Merged returns one registry with every layer in force, or nil while IANA's file
-// is not loaded. It is built when first asked for, once for each table. Its File
-// holds only the kind and the publication.
+// Merged returns one registry with every layer in force. It is nil while IANA's file is
+// not loaded, and while a layer is on its first load. It is built when first asked
+// for, once for each table. Its File holds only the kind and the publication.
 func (c *Catalog) Merged(kind registry.Kind) (*Document, fetcher.Status) {
+	if c.awaitsLayer(kind) {
+		return nil, c.bootstrap[kind].Status()
+	}
 	return c.current.Load().merged[kind](), c.bootstrap[kind].Status()
+}
+
+// awaitsLayer reports whether a file that adds to a registry has neither loaded nor failed yet.
+func (c *Catalog) awaitsLayer(kind registry.Kind) bool {
+	awaited := func(file *bootstrapFile) bool {
+		status := file.Status()
+		return file.kind == kind && !file.tried.Load() && c.current.Load().documents[file] == nil && !status.Absent && status.Failures == 0
+	}
+	awaitedStats := func(file *statsFile) bool { return !file.tried.Load() && c.current.Load().stats[file] == nil }
+	return slices.ContainsFunc(c.bootstrap, awaited) || !hasNames(kind) && slices.ContainsFunc(c.stats, awaitedStats)
 }
 
 func (e *edition) merge(iana *bootstrapFile) *Document {
@@ -36,5 +49,6 @@ func (e *edition) merge(iana *bootstrapFile) *Document {
 			newer(stats.Date)
 		}
 	}
-	return newDocument(file, merged.File(e.table, file.Kind, file.Publication, e.documents[iana].Raw))
+	basis, _ := e.documents[iana].basis()
+	return newDocument(file, merged.File(e.table, file.Kind, file.Publication, basis, e.documents[iana].Raw))
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"rdap-redirector/fetcher"
@@ -18,6 +19,7 @@ const patience = 3 * time.Second
 // refresher is a file of any type.
 type refresher interface {
 	Refresh(context.Context)
+	Run(context.Context)
 	title() string
 }
 
@@ -46,10 +48,16 @@ func each[F refresher](files []F, step func(F)) {
 // Run keeps every file fresh until ctx ends.
 func (c *Catalog) Run(ctx context.Context) {
 	var running sync.WaitGroup
-	running.Go(func() { each(c.bootstrap, func(file *bootstrapFile) { file.Run(ctx) }) })
+	running.Go(func() { each(c.bootstrap, func(file *bootstrapFile) { run(ctx, file, &file.tried) }) })
 	c.LoadStats()
-	each(c.stats, func(file *statsFile) { file.Run(ctx) })
+	each(c.stats, func(file *statsFile) { run(ctx, file, &file.tried) })
 	running.Wait()
+}
+
+func run(ctx context.Context, file refresher, tried *atomic.Bool) {
+	file.Refresh(ctx)
+	tried.Store(true)
+	file.Run(ctx)
 }
 
 // Refresh brings each bootstrap file that is due up to date, once. It waits only

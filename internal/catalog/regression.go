@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -15,10 +16,21 @@ const maxLoss = 0.2
 // Regression says why a download looks worse than the loaded file, or returns
 // nil. IANA's CDN has alternated between two versions for days on end.
 func Regression(loaded, offered *registry.File) error {
-	if err := older(loaded.Publication, offered.Publication); err != nil {
-		return err
+	return both(older(loaded.Publication, offered.Publication), loss(loaded, offered))
+}
+
+// both keeps two objections, as a hold goes on only while they read the same.
+func both(first, second error) error {
+	if first != nil && second != nil {
+		return fmt.Errorf("%w, and %w", first, second)
 	}
-	if loaded.Kind != registry.DNS && loaded.Kind != registry.ObjectTags {
+	return cmp.Or(first, second)
+}
+
+func hasNames(kind registry.Kind) bool { return kind == registry.DNS || kind == registry.ObjectTags }
+
+func loss(loaded, offered *registry.File) error {
+	if !hasNames(loaded.Kind) {
 		before := covered(loaded)
 		return shrunken(span.Size(span.Subtract(before, covered(offered))), span.Size(before), "number space")
 	}
@@ -32,10 +44,7 @@ func Regression(loaded, offered *registry.File) error {
 }
 
 func statsRegression(loaded, offered *registry.Stats) error {
-	if err := older(loaded.Date, offered.Date); err != nil {
-		return err
-	}
-	return shrunken(float64(loaded.Records-offered.Records), float64(loaded.Records), "records")
+	return both(older(loaded.Date, offered.Date), shrunken(float64(loaded.Records-offered.Records), float64(loaded.Records), "records"))
 }
 
 // older never takes a date in the future as the measure: every correction would be older.

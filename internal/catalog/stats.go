@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"rdap-redirector/fetcher"
@@ -20,7 +21,8 @@ import (
 // statsFile is one RIR statistics file.
 type statsFile struct {
 	*fetcher.File[*registry.Stats]
-	name string // unique, and safe to show
+	name  string      // unique, and safe to show
+	tried atomic.Bool // its source has been asked once, if it may be
 }
 
 func (f *statsFile) title() string { return "rir-stats " + f.name }

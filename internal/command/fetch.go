@@ -122,7 +122,7 @@ func (in *invocation) fetchMerged(ctx context.Context, files *fetcher.Fetcher) (
 func noWorse(document *catalog.Document, path string) error {
 	data, _ := os.ReadFile(path)
 	if existing, err := registry.Parse(document.Kind, data); err == nil {
-		if err := catalog.Regression(existing, document.File); err != nil {
+		if err := catalog.Worse(&catalog.Document{File: existing, Raw: data}, document); err != nil {
 			return fmt.Errorf("%w; remove %s to accept it", err, path)
 		}
 	}

@@ -57,6 +57,29 @@ func TestMergedFiles(t *testing.T) {
 	testkit.Start(t, "--source", t.TempDir(), "--unlisted-tlds").Plain.Expect(t, "/registries/merged/dns.json 503 data-not-loaded")
 }
 
+func TestAWithdrawnOverrideGoesDownAChain(t *testing.T) {
+	t.Parallel()
+	override, iana, dir := t.TempDir(), testkit.Copy(t, "source"), t.TempDir()
+	testkit.Write(t, override, "dns.json", `{"publication": "2026-09-01", "com": "https://mine.example/"}`)
+	testkit.Write(t, override, "ipv6.json", `{"::/0": "https://mine.example/"}`)
+	layers := []string{"--source", iana, "--override", override}
+	fetch := append([]string{"fetch", "--merged", dir}, layers...)
+	expect(t, 0, "dns.json", fetch...)
+	downstream := testkit.Start(t, "--source", testkit.Start(t, layers...).Plain.Base+"/registries/merged/", "--max-refresh", "100ms").Plain
+	downstream.Await(t, "/domain/a.com", "302 https://mine.example/domain/a.com")
+	downstream.Await(t, "/ip/2a00::1", "302 https://mine.example/ip/2a00::1")
+
+	testkit.Write(t, override, "dns.json", `{"services": []}`)
+	testkit.Write(t, override, "ipv6.json", `{"services": []}`)
+	downstream.Await(t, "/domain/a.com", "302 https://gtld.example/v1/domain/a.com")
+	downstream.Await(t, "/ip/2a00::1", "302 https://ri.example/ip/2a00::1")
+	expect(t, 0, "dns.json", fetch...)
+
+	testkit.Write(t, iana, "dns.json", `{"publication": "2026-10-01", "services": [[["com"], ["https://gtld.example/v1/"]]]}`)
+	testkit.Eventually(t, "a hold", func() bool { return strings.Contains(downstream.Get(t, "/status").Text, "held back") })
+	expect(t, 1, "it loses 88%", fetch...)
+}
+
 func TestMirrorHasALimitOfItsOwn(t *testing.T) {
 	t.Parallel()
 	c := testkit.Start(t, "--rate-limit", "0.001", "--base-path", "rdap/").Plain

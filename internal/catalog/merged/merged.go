@@ -15,7 +15,7 @@ import (
 
 // File returns one registry's file. The same arguments give the same bytes. iana
 // is IANA's file of that kind, from which the tags' contacts are taken.
-func File(table *matcher.Table, kind registry.Kind, publication time.Time, iana []byte) []byte {
+func File(table *matcher.Table, kind registry.Kind, publication time.Time, basis Basis, iana []byte) []byte {
 	if publication.IsZero() {
 		publication = time.Unix(0, 0) // the member is required
 	}
@@ -25,9 +25,9 @@ func File(table *matcher.Table, kind registry.Kind, publication time.Time, iana 
 	}
 	var text bytes.Buffer
 	fmt.Fprintf(&text, `{
-  "description": "IANA's %s, merged with the layers of an RDAP redirector",
+  "description": "%s",
   "publication": "%s",
-  "services": [`, kind.FileName(), publication.UTC().Format(time.RFC3339))
+  "services": [`, basis.describe(kind), publication.UTC().Format(time.RFC3339))
 	for i, s := range group(table.Entries(kind)) {
 		lists := [][]string{s.entries, s.urls}
 		if kind == registry.ObjectTags {

@@ -149,8 +149,8 @@ func TestSimpleClientsAgreeWithTheTable(t *testing.T) {
 				holdings = append(holdings, matcher.Holding{Kind: kind, Service: service, Spans: []registry.Span{{First: min(a.First, b.First), Last: max(a.Last, b.Last)}}})
 			}
 			table := matcher.New(layers, holdings)
-			data := merged.File(table, kind, time.Time{}, nil)
-			if again := merged.File(matcher.New(layers, holdings), kind, time.Time{}, nil); !bytes.Equal(data, again) {
+			data := merged.File(table, kind, time.Time{}, merged.Basis{}, nil)
+			if again := merged.File(matcher.New(layers, holdings), kind, time.Time{}, merged.Basis{}, nil); !bytes.Equal(data, again) {
 				t.Fatalf("the same table gave:\n%s\n%s", data, again)
 			}
 			entries := read(t, kind, data)
@@ -218,7 +218,7 @@ func BenchmarkFiveFiles(b *testing.B) {
 	c, _ := withRealStatistics(b)
 	for b.Loop() {
 		for _, kind := range registry.Kinds() {
-			merged.File(c.Table(), kind, time.Time{}, nil)
+			merged.File(c.Table(), kind, time.Time{}, merged.Basis{}, nil)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/sharedbody"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
 )
@@ -63,14 +64,26 @@ func (m *mirrored) current() (*version, fetcher.Status) {
 		return nil, status
 	}
 	if m.last == nil || m.last.Digest != document.Digest {
-		// Not the publication: content can change while that stays, or goes back.
-		modified := time.Now().Truncate(time.Second)
-		if m.last != nil && !modified.After(m.last.modified) {
-			modified = m.last.modified.Add(time.Second)
-		}
-		m.last = &version{document, sync.OnceValue(func() []byte { return compress(document.Raw) }), modified}
+		m.last = &version{document, sync.OnceValue(func() []byte { return compress(document.Raw) }), m.nextModified()}
 	}
 	return m.last, status
+}
+
+// lastSecond is the latest time that is sure to be no later than an answer's Date, which may lag by a second.
+func lastSecond() time.Time { return time.Now().Add(-time.Second).Truncate(time.Second) }
+
+// nextModified is later than every Last-Modified that was sent. It is not the
+// publication: content can change while that stays, or goes back.
+func (m *mirrored) nextModified() time.Time {
+	now := lastSecond()
+	switch {
+	case m.last == nil || m.last.modified.Before(now):
+		return now
+	case m.last.modified.Equal(now):
+		return now.Add(time.Second)
+	default: // it is still to come, so it was never sent
+		return m.last.modified
+	}
 }
 
 func compress(data []byte) []byte {
@@ -107,7 +120,12 @@ func (m *mirrored) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header.Set("ETag", `"`+etag+`"`)
 	header.Set("Expires", time.Now().Add(lifetime).UTC().Format(http.TimeFormat))
 	header.Set("Cache-Control", fmt.Sprintf("public, max-age=%.0f", lifetime.Seconds()))
-	http.ServeContent(w, r, "", file.modified, bytes.NewReader(body))
+	modified := file.modified
+	if now := lastSecond(); modified.After(now) { // RFC 9110, 8.8.2.1; until then no date in a request is believed
+		header.Set("Last-Modified", now.UTC().Format(http.TimeFormat))
+		modified = time.Time{}
+	}
+	sharedbody.Serve(w, r, modified, body)
 }
 
 // RFC 9110, 12.5.3: a weight of 0 refuses a coding.
