@@ -43,6 +43,8 @@ type Fetcher struct {
 	// is due when it has no live item here.
 	fresh *cache.Cache
 
+	health health
+
 	mu     sync.Mutex
 	wakes  []chan struct{}
 	groups map[string]*group
@@ -56,6 +58,7 @@ func New(options Options) *Fetcher {
 	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
 	// No janitor: there is one item for each file, and it is soon replaced.
 	f := &Fetcher{options: options, fresh: cache.New(cache.NoExpiration, 0), groups: map[string]*group{}}
+	f.health.hosts = map[string]*trouble{}
 	f.client = &http.Client{Transport: options.Transport, CheckRedirect: f.checkRedirect}
 	return f
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path"
 	"time"
 
 	"rdap-redirector/internal/problems"
@@ -34,6 +35,9 @@ func (f *File[T]) Refresh(ctx context.Context) {
 		err := f.download(ctx)
 		if errors.Is(ctx.Err(), context.Canceled) {
 			return nil // a shutdown is no failure of the source
+		}
+		if err == nil && f.fetcher.health.succeeded(f.url.Host, f.key) {
+			f.fetcher.options.Logger.Info("the source is well again", "host", f.url.Host)
 		}
 		return err
 	})
@@ -114,15 +118,18 @@ func (f *File[T]) fail(err error) {
 	f.failures++
 	f.mu.Unlock()
 
-	log := f.log.With("cause", problems.Summary(f.lastErr.Error()), "last_good_copy", f.good.present())
+	cause := problems.Summary(f.lastErr.Error())
 	if f.url == nil {
 		f.rest(pollInterval)
-		log.Warn("file not loaded")
+		f.log.Warn("file not loaded", "cause", cause, "last_good_copy", f.good.present())
 		return
 	}
 	wait := f.backoff(err)
 	f.rest(wait)
-	log.Warn("refresh failed", "retry_in", wait.Round(100*time.Millisecond).String())
+	if f.fetcher.health.failed(f.url.Host, f.key, cause) {
+		f.fetcher.options.Logger.Warn("the source is failing", "host", f.url.Host, "file", path.Base(f.url.Path), "cause", cause, "last_good_copy", f.good.present())
+	}
+	f.log.Debug("refresh failed", "cause", cause, "retry_in", wait.Round(100*time.Millisecond).String())
 }
 
 // accept makes next the last good copy, fresh until next.Expires.
