@@ -4,7 +4,8 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION=devel
-RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X rdap-redirector/internal/command.release=$VERSION" -o /out/rdap-redirector .
+# The image's address is built in as a default, as a variable would beat a config file.
+RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X rdap-redirector/internal/command.release=$VERSION -X rdap-redirector/internal/command/settings.defaultListen=:8080" -o /out/rdap-redirector .
 RUN mkdir -p /out/cache/rdap-redirector
 
 FROM scratch
@@ -15,7 +16,6 @@ COPY --from=build --chown=65532:65532 /out/cache/ /var/cache/
 USER 65532:65532
 # The cache is /var/cache/rdap-redirector. Naming it this way leaves --cache-dir free for a config file.
 ENV XDG_CACHE_HOME=/var/cache
-ENV RDAP_REDIRECTOR_LISTEN=:8080
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s CMD ["/rdap-redirector", "healthcheck"]
 ENTRYPOINT ["/rdap-redirector"]

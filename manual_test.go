@@ -78,6 +78,7 @@ func TestManualHasEveryMetric(t *testing.T) {
 	m.Observe(redirector.Outcome{Host: "a.example"})
 	m.ObserveRelay("a.example", "record", "hit")
 	m.ObservePause("a.example", "refusals")
+	m.WatchCertificate(func() (time.Time, bool) { return time.Now(), false })
 	w := httptest.NewRecorder()
 	m.Handler().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	served := findAll(w.Body.String(), `# TYPE (rdap_\w+)`)

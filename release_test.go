@@ -30,11 +30,14 @@ const (
 		file_last_success_timestamp_seconds{file,layer} file_held_back{file,layer} file_failing{file,layer}
 		file_failures_total{file,layer}
 		file_suspect_move{file,layer} log_lines_dropped_total relay_queries_total{cache,host,outcome}
-		relay_pauses_total{cause,host}`
+		relay_pauses_total{cause,host} tls_certificate_expiry_timestamp_seconds tls_certificate_failing`
 )
 
 // releasedSamples are files as users have stored them, a query, and where they send it.
 var releasedSamples = []struct{ args, want string }{
+	// 80ad428
+	{"example.com/a,b", "https://gtld.example/v1/domain/example.com"},
+	{"jdbc:mysql://db.example.com:3306/x", "https://gtld.example/v1/domain/example.com"},
 	{"--source http://127.0.0.1:18090/ --cache-dir testdata/cache-v1 --no-starter a.special.com", "https://special.example/domain/a.special.com"},
 	{"--override testdata/override a.bücher.com", "https://override.example/domain/a.xn--bcher-kva.com"},
 	{"--override testdata/override AS64512", "https://override.example/autnum/64512"},
@@ -43,6 +46,11 @@ var releasedSamples = []struct{ args, want string }{
 	{"--config testdata/config.yaml /rpki1_roa/1.0.0.1?lang=de", "https://ap.example/rpki1_roa/1.0.0.1?lang=de\n  extension, 307"},
 	{"--rir-stats testdata/delegated AS174", "https://ap.example/autnum/174"},
 
+	// d443908
+	{"--source http://127.0.0.1:18092/registries/merged/ --cache-dir testdata/d443908/cache a.com", "https://withdrawn.example/domain/a.com"},
+	{"--source testdata/d443908/merged 2a00::1", "https://withdrawn.example/ip/2a00::1"},
+	{"--rir-stats testdata/delegated.bz2 AS174", "https://ap.example/autnum/174"},
+	{"--relay-rate 0.5 --registered-domain www.example.uk.com", "https://gtld.example/v1/domain/uk.com"},
 	{"--source http://127.0.0.1:18091/ --cache-dir testdata/cache-v1-settled a.later", "https://br.example/domain/a.later"},
 	{"--supplement testdata/flat a.gl", "https://flat.example/gl/domain/a.gl"},
 	{"--supplement testdata/flat a.closed.com", "no-known-server"},
@@ -78,6 +86,11 @@ func TestReleaseKeepsItsPromises(t *testing.T) {
 		for metric := range strings.FieldsSeq(releasedMetrics) {
 			testkit.WantText(t, served, "\nrdap_redirector_"+metric+" ")
 		}
+	})
+	t.Run("merged files whose override is then withdrawn", func(t *testing.T) {
+		dir := testkit.Copy(t, "d443908/merged")
+		_, output := run("fetch --merged " + dir + " --source testdata/source")
+		testkit.WantText(t, output+testkit.Read(dir+"/dns.json")+testkit.Read(dir+"/ipv6.json"), "gtld.example", "NOT withdrawn")
 	})
 	t.Run("stored files", func(t *testing.T) {
 		for _, sample := range releasedSamples {

@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/spf13/pflag"
 	apps "k8s.io/api/apps/v1"
 	autoscaling "k8s.io/api/autoscaling/v2"
 	core "k8s.io/api/core/v1"
@@ -59,7 +60,7 @@ func TestAlertRules(t *testing.T) {
 	metrics := s.Admin.Get(t, "/metrics").Text
 	run(t, "sh", "-c", "promtool check metrics < "+testkit.Write(t, t.TempDir(), "metrics", metrics))
 	for _, name := range regexp.MustCompile(`rdap_redirector_\w+`).FindAllString(testkit.Read(testkit.Path("deploy", "prometheus", "alerts.yml")), -1) {
-		testkit.WantText(t, metrics, "\n"+name+"{")
+		testkit.WantText(t, metrics, "# TYPE "+name+" ")
 	}
 }
 
@@ -74,16 +75,14 @@ func TestDockerfileBuildCommand(t *testing.T) {
 	if slices.ContainsFunc(binary.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP }) {
 		t.Error("the binary is not static, so it cannot run in an empty image")
 	}
-	if s := load(t, nil, []string{find(dockerfile, `ENV (RDAP_.*)`)}); s.Listen != ":"+find(dockerfile, `EXPOSE (\d+)`) {
-		t.Errorf("the image listens on %s", s.Listen)
-	}
+	testkit.WantText(t, run(t, path, "--help")+dockerfile, "(default :"+find(dockerfile, `EXPOSE (\d+)`)+")", "NOT ENV RDAP_")
 }
 
 func TestComposeFile(t *testing.T) {
 	t.Parallel()
 	var compose struct {
 		Services map[string]struct {
-			Environment map[string]string
+			Environment map[string]*string // nil for one that is passed on only if it is set
 			Volumes     []string
 			Grace       string `json:"stop_grace_period"`
 		}
@@ -96,8 +95,16 @@ func TestComposeFile(t *testing.T) {
 		service := compose.Services[name]
 		var environ []string
 		for variable, value := range service.Environment {
-			environ = append(environ, variable+"="+value)
+			if value != nil {
+				environ = append(environ, variable+"="+*value)
+			}
 		}
+		settings.NewLoader().Flags.VisitAll(func(flag *pflag.Flag) {
+			_, passed := service.Environment["RDAP_REDIRECTOR_"+strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))]
+			if passed == (flag.Name == "listen" || flag.Name == "cache-dir") {
+				t.Errorf("%s: passes on %s: %v", name, flag.Name, passed)
+			}
+		})
 		if s := load(t, nil, environ); s.Drain+shutdownLimit > testkit.Must(time.ParseDuration(service.Grace)) {
 			t.Errorf("%s would be killed while it stops", name)
 		}
@@ -167,6 +174,13 @@ func TestReleaseArchives(t *testing.T) {
 	name := "rdap-redirector_v9.9_linux_" + runtime.GOARCH
 	output := run(t, "sh", "-ec", "cd "+out+"; sha256sum -c SHA256SUMS; tar xf "+name+".tar.gz; "+name+"/rdap-redirector version")
 	testkit.WantText(t, output, "darwin_arm64.tar.gz: OK", "windows_amd64.zip: OK", "rdap-redirector v9.9 ")
+
+	testkit.WantText(t, testkit.Read(filepath.Join(out, name, "README.md")), "\n./rdap-redirector --recommended", "install rdap-redirector", "NOT go run")
+
+	// A second build, from a copy whose files have other times and modes.
+	again := run(t, "sh", "-ec", `umask 077; tar -c --exclude=.git --exclude=e2e . | tar -x -m --no-same-permissions -C "$1"; cd "$1"; go run ./tools/release -targets "$2" v9.9 >&2; cat dist/SHA256SUMS`,
+		"sh", t.TempDir(), "linux/"+runtime.GOARCH+",darwin/arm64,windows/amd64")
+	testkit.WantText(t, again, testkit.Read(filepath.Join(out, "SHA256SUMS")))
 
 	archive := testkit.Must(zip.OpenReader(filepath.Join(out, "rdap-redirector_v9.9_windows_amd64.zip")))
 	defer archive.Close()

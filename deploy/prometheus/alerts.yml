@@ -37,3 +37,17 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "many entries of {{ $labels.layer }} {{ $labels.file }} moved, or some fell to http; see changes in /status"
+
+      # Under the 15 days that are left when a 45-day certificate is due for renewal.
+      - alert: RdapCertificateExpiring
+        expr: rdap_redirector_tls_certificate_expiry_timestamp_seconds - time() < 10 * 86400
+        labels: {severity: critical}
+        annotations:
+          summary: the TLS certificate expires within 10 days
+
+      - alert: RdapCertificateFailing
+        expr: rdap_redirector_tls_certificate_failing == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: the TLS certificate's files cannot be used; see the log

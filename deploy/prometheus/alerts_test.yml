@@ -64,3 +64,22 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, layer: iana, file: dns.json}
             exp_annotations: {summary: "many entries of iana dns.json moved, or some fell to http; see changes in /status"}
+
+  - name: a certificate fires ten days before its end, and when its files stay bad
+    interval: 1m
+    input_series:
+      - {series: rdap_redirector_tls_certificate_expiry_timestamp_seconds, values: 864600x30}
+      - {series: rdap_redirector_tls_certificate_failing, values: 1x30}
+    alert_rule_test:
+      - {alertname: RdapCertificateExpiring, eval_time: 5m}
+      - {alertname: RdapCertificateFailing, eval_time: 5m}
+      - alertname: RdapCertificateExpiring
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: the TLS certificate expires within 10 days}
+      - alertname: RdapCertificateFailing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: the TLS certificate's files cannot be used; see the log}

@@ -15,6 +15,7 @@ import (
 	"rdap-redirector/internal/command/logging"
 	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/textfile"
 )
 
@@ -40,11 +41,12 @@ const (
 // invocation is one run of a command.
 type invocation struct {
 	Process
-	operands []string
-	loader   *settings.Loader
-	settings *settings.Settings // nil for a command that loads none
-	log      *slog.Logger
-	queue    *logging.Queue // behind Stderr, while serving
+	operands     []string
+	loader       *settings.Loader
+	settings     *settings.Settings // nil for a command that loads none
+	log          *slog.Logger
+	queue        *logging.Queue       // behind Stderr, while serving
+	certificates *server.Certificates // while serving HTTPS
 
 	json, ready, merged bool
 }

@@ -23,7 +23,7 @@ type endpoint struct {
 }
 
 // listen opens every listener before any serves, so a port in use fails the start cleanly.
-func (in *invocation) listen(ctx context.Context, s *service, certificates *server.Certificates) ([]endpoint, error) {
+func (in *invocation) listen(ctx context.Context, s *service) ([]endpoint, error) {
 	admin := server.Options{Draining: s.draining.Load, Logger: in.log, Sockets: server.NewSockets(server.Capacity())}
 	public := admin
 	public.Headers = s.headers
@@ -37,7 +37,7 @@ func (in *invocation) listen(ctx context.Context, s *service, certificates *serv
 			return server.New(adminApp{s.metrics.Handler()}, nil, admin)
 		}},
 		{"tls-listen", in.settings.TLSListen, "https", s.redirector.BasePath() + "/", func() *server.Server {
-			return server.New(s.redirector, certificates, public)
+			return server.New(s.redirector, in.certificates, public)
 		}},
 		{"listen", in.settings.Listen, "http", s.redirector.BasePath() + "/", func() *server.Server {
 			return server.New(s.redirector, nil, public)

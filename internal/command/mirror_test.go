@@ -37,7 +37,7 @@ func TestMergedFiles(t *testing.T) {
 	testkit.WantText(t, c.Get(t, "/registries/merged/asn.json").Text, `"2043-2043"`, `"3154-3199"`, `"publication": "2026-05-31T00:00:00Z"`)
 	testkit.WantText(t, c.Get(t, "/registries/merged/object-tags.json").Text, `[["tags@ri.example"],["RIPE"],["https://ri.example/"]]`, `[[],["AP"]`)
 	testkit.WantText(t, c.Get(t, "/help").Text, "registries/merged/")
-	testkit.WantText(t, c.Get(t, "/").Text, `href="/registries/merged/"`)
+	testkit.WantText(t, c.Get(t, "/").Text, `href="./registries/merged/"`)
 
 	downstream := testkit.Start(t, "--source", c.Base+"/registries/merged/", "--no-starter")
 	downstream.Plain.Await(t, "/entity/A-RIPE", "302 https://ri.example/entity/A-RIPE")

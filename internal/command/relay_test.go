@@ -43,7 +43,7 @@ func TestOperatingTheRelay(t *testing.T) {
 		n++
 		c.Expect(t, "/rdap/relay/domain/private.test 403 denied", "X-Forwarded-For: 203.0.113.1")
 		c.Expect(t, "/rdap/relay/domain/private.test 200\n/rdap/relay/domain/private.test 429 rate-limited", fmt.Sprint("X-Forwarded-For: 198.51.100.", n))
-		testkit.WantText(t, c.Get(t, "/rdap/?q=a.test").Text+c.Get(t, "/rdap/help").Text, `href="/rdap/relay/domain/a.test"`, "the base URL relay/")
+		testkit.WantText(t, c.Get(t, "/rdap/?q=a.test").Text+c.Get(t, "/rdap/help").Text, `href="./relay/domain/a.test"`, "the base URL relay/")
 	})
 	labels := `host="` + mock.Listener.Addr().String() + `",outcome="record"} `
 	testkit.WantText(t, s.Admin.Get(t, "/metrics").Text+s.Log.String(), `relay_queries_total{cache="hit",`+labels+"2", `relay_queries_total{cache="miss",`+labels+"1",

@@ -29,13 +29,12 @@ func (in *invocation) serve(ctx context.Context) int {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 
-	var certificates *server.Certificates
 	if in.settings.TLSCert != "" {
 		var err error
-		if certificates, err = loadCertificates(in.settings); err != nil {
+		if in.certificates, err = loadCertificates(in.settings); err != nil {
 			return in.fail(exitUsage, err)
 		}
-		background.Go(func() { certificates.Watch(ctx, in.log) })
+		background.Go(func() { in.certificates.Watch(ctx, in.log) })
 	}
 	// A stop signal ends the wait for a layer's URL.
 	starting, started := signal.NotifyContext(ctx, syscall.SIGTERM, os.Interrupt)
@@ -50,7 +49,7 @@ func (in *invocation) serve(ctx context.Context) int {
 	}
 	s.catalog.LoadStats() // before any listener opens: a proxy that asks no /readyz must not get redirects that loop
 	in.logStart(s)
-	endpoints, err := in.listen(ctx, s, certificates)
+	endpoints, err := in.listen(ctx, s)
 	defer in.shutDown(endpoints)
 	if err != nil {
 		return in.fail(exitFailure, err)
@@ -60,6 +59,7 @@ func (in *invocation) serve(ctx context.Context) int {
 		go func() { failed <- e.Serve(e.listener) }()
 	}
 	background.Go(func() { s.catalog.Run(ctx) })
+	in.notifyReady()
 
 	var drained <-chan time.Time
 	for {

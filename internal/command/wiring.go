@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
@@ -47,8 +48,12 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 		return nil, err
 	}
 	held.Release()
+	status := func() catalog.Status { return in.withCertificate(s.catalog.Status()) }
 	if in.settings.AdminListen != "" && in.queue != nil {
-		s.metrics = metrics.New(version(), s.catalog.Status, in.queue.Dropped)
+		s.metrics = metrics.New(version(), status, in.queue.Dropped)
+		if in.certificates != nil {
+			s.metrics.WatchCertificate(in.certificates.State)
+		}
 	}
 
 	screening := in.settings.Screen
@@ -67,10 +72,25 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	if s.redirector, err = redirector.New(options); err != nil {
 		return nil, err
 	}
-	site := web.Site{Redirector: s.redirector, Catalog: s.catalog, Identify: screen.Identify, PublicURLs: publicURLs, Version: version(), Relay: in.settings.Relaying}
+	site := web.Site{
+		Redirector: s.redirector, Catalog: s.catalog, Status: status, Identify: screen.Identify,
+		PublicURLs: publicURLs, Version: version(), Relay: in.settings.Relaying,
+	}
 	site.Mount()
 	s.headers = slices.Concat(s.headers, screen.Headers(), web.Headers())
 	return s, nil
+}
+
+// withCertificate adds a failed renewal to the warnings. Its cause names local paths, so it stays in the log.
+func (in *invocation) withCertificate(status catalog.Status) catalog.Status {
+	if in.certificates == nil {
+		return status
+	}
+	if expires, failing := in.certificates.State(); failing {
+		status.Warnings = append(status.Warnings,
+			"the TLS certificate's files cannot be used, so the old one is served, which expires on "+expires.Format(time.DateOnly)+"; see the log")
+	}
+	return status
 }
 
 func (in *invocation) newRelay(counters *metrics.Metrics) *relay.Relay {

@@ -16,6 +16,7 @@ import (
 type Certificates struct {
 	certFile, keyFile string
 	current           atomic.Pointer[tls.Certificate]
+	failing           atomic.Bool
 	loaded            pemPair
 }
 
@@ -47,7 +48,9 @@ func (c *Certificates) Watch(ctx context.Context, log *slog.Logger) {
 		pair := c.read()
 		if pair == previous && pair != judged {
 			judged = pair
-			if err := c.use(pair); err != nil {
+			err := c.use(pair)
+			c.failing.Store(err != nil)
+			if err != nil {
 				log.Warn("keeping the old TLS certificate", "cause", err)
 			} else {
 				log.Info("loaded a new TLS certificate", "expires", c.current.Load().Leaf.NotAfter)
@@ -55,6 +58,11 @@ func (c *Certificates) Watch(ctx context.Context, log *slog.Logger) {
 		}
 		previous = pair
 	}
+}
+
+// State returns when the certificate in use expires, and whether its files now hold a pair that cannot be used.
+func (c *Certificates) State() (expires time.Time, failing bool) {
+	return c.current.Load().Leaf.NotAfter, c.failing.Load()
 }
 
 func (c *Certificates) read() pemPair {

@@ -111,7 +111,7 @@ func (s *Settings) declare() []Group {
 	f.Var(hostRates(&s.Relay.Rates, "2"), "relay-rate", "fetches a second for each registry host, or for that one; 0 for no limit")
 
 	f = group(Listeners)
-	f.Var(optional(&s.Listen, "ADDR", "127.0.0.1:8080", address), "listen", "plain HTTP; \"\" turns it off")
+	f.Var(optional(&s.Listen, "ADDR", defaultListen, address), "listen", "plain HTTP; \"\" turns it off")
 	f.Var(optional(&s.TLSListen, "ADDR", "", address), "tls-listen", "HTTPS and HTTP/2; "+defaultTLSListen+" if only the certificate is given")
 	f.StringVar(&s.TLSCert, "tls-cert", "", "PEM `FILE` with the certificate chain, reloaded when it changes")
 	f.StringVar(&s.TLSKey, "tls-key", "", "PEM `FILE` with the private key")
@@ -145,6 +145,9 @@ func (s *Settings) declare() []Group {
 
 // recommended is the answers that are better than the RFCs' defaults.
 var recommended = []string{"--unlisted-tlds", "--registered-domain", "--rir-stats=all", "--miss-status=501"}
+
+// defaultListen is changed by the linker for the container image.
+var defaultListen = "127.0.0.1:8080"
 
 const defaultTLSListen = "127.0.0.1:8443"
 

@@ -12,7 +12,6 @@ import (
 
 // ipv4Map is who gets a query for each /8.
 type ipv4Map struct {
-	Base   string
 	Rows   [16][16]block
 	Legend []*holder
 }
@@ -43,7 +42,7 @@ func (s *Site) renderMap() template.HTML {
 }
 
 func (s *Site) ipv4Map(table *matcher.Table) ipv4Map {
-	m := ipv4Map{Base: s.Redirector.BasePath()}
+	var m ipv4Map
 	byTitle := map[string]*holder{"": {Class: "other", Title: "Another server"}}
 	for _, rir := range builtin.RIRs() {
 		byTitle[rir.Title] = &holder{Class: rir.Name, Title: rir.Title}

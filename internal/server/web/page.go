@@ -45,7 +45,7 @@ func render[Data pageData | ipv4Map](name string, data Data) []byte {
 }
 
 func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
-	data := pageData{Status: s.Catalog.Status(), Base: s.Redirector.BasePath(), Version: s.Version, Map: s.renderMap()}
+	data := pageData{Status: s.Status(), Base: relativeBase(r.URL.Path), Version: s.Version, Map: s.renderMap()}
 	data.Changes = data.Changes[:min(len(data.Changes), shownChanges)]
 	if text := strings.TrimSpace(query.Text(r.URL.RawQuery, "q")); text != "" {
 		_, secure := s.Identify(r)
@@ -60,6 +60,12 @@ func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Referrer-Policy", "no-referrer")
 	w.Header().Set("Cache-Control", "no-store")
 	send(w, "text/html; charset=utf-8", body)
+}
+
+// relativeBase is the base path as seen from the page, which is served with and without
+// a final slash. Links are relative, because a proxy may have stripped a prefix.
+func relativeBase(page string) string {
+	return strings.TrimSuffix("./"+page[strings.LastIndexByte(page, '/')+1:], "/")
 }
 
 // curlLine asks this service the explained query. The Host header is a

@@ -11,7 +11,7 @@ func (s *Site) serveStatus(w http.ResponseWriter, _ *http.Request) {
 	body, err := json.MarshalIndent(struct {
 		Version string `json:"version"`
 		catalog.Status
-	}{s.Version, s.Catalog.Status()}, "", "  ")
+	}{s.Version, s.Status()}, "", "  ")
 	if err != nil {
 		panic(err) // the gate answers 500
 	}

@@ -21,6 +21,7 @@ var assets embed.FS
 type Site struct {
 	Redirector *redirector.Redirector
 	Catalog    *catalog.Catalog
+	Status     func() catalog.Status // the catalog's, with any other warnings
 	Identify   func(*http.Request) (client netip.Addr, secure bool)
 	PublicURLs []registry.BaseURL
 	Version    string

@@ -27,7 +27,7 @@ func serve(t *testing.T, basePath string) []testkit.Client {
 	layers := testkit.Must(catalog.Open(t.Context(), fetcher.New(fetcher.Options{}), catalog.Options{Source: source}, testkit.Discard))
 	site := &Site{
 		Redirector: testkit.Must(redirector.New(redirector.Options{Table: layers.Table, BasePath: basePath})),
-		Catalog:    layers, Identify: screen.New(screen.Options{}).Identify,
+		Catalog:    layers, Status: layers.Status, Identify: screen.New(screen.Options{}).Identify,
 	}
 	site.Mount()
 	return testkit.Serve(t, site.Redirector, server.Options{Headers: Headers()})
@@ -39,7 +39,8 @@ func TestPage(t *testing.T) {
 		page := c.Get(t, "/rdap?q=a.special.com")
 		testkit.WantText(t, page.Header.Get("Content-Security-Policy"), "default-src 'none'", "NOT unsafe", "NOT script")
 		testkit.WantText(t, page.Text, `href="https://special.example/domain/a.special.com"`, "curl -L &#39;"+c.Base+"/rdap/domain/a.special.com&#39;",
-			`action="/rdap/"`, "2026-05-04", `<td class="ripencc"><a href="/rdap/?q=193.0.0.0/8"`, "NOT <script", "NOT style=")
+			`action="./rdap/"`, "2026-05-04", `<td class="ripencc"><a href="?q=193.0.0.0/8"`, "NOT <script", "NOT style=", `NOT ="/`)
+		testkit.WantText(t, c.Get(t, "/rdap/").Text, `action="./"`, `href="./assets/style.css"`)
 		if cells := strings.Count(page.Text, `/8: `); cells != 2*256 {
 			t.Errorf("the map has %d labels", cells)
 		}
