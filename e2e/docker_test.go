@@ -39,13 +39,14 @@ func newStack(t *testing.T) stack {
 	return s
 }
 
-func (s stack) compose(args ...string) string {
+func (s stack) compose(args ...string) {
 	s.Helper()
 	args = append([]string{"-p", project, "-f", "docker-compose.yml", "-f", s.override}, args...)
 	if exec.Command("docker", "compose", "version").Run() == nil {
-		return run(s.T, "docker", append([]string{"compose"}, args...)...)
+		run(s.T, "docker", append([]string{"compose"}, args...)...)
+	} else {
+		run(s.T, "docker-compose", args...)
 	}
-	return run(s.T, "docker-compose", args...)
 }
 
 func TestDockerImageFollowsAConfigFile(t *testing.T) {

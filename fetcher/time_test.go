@@ -23,7 +23,7 @@ func byLetter(loaded, offered string) error {
 func TestAHoldIsForOneObjectionWhileItIsSeen(t *testing.T) {
 	type step struct {
 		content string // "" for a time in which nothing runs
-		hours   time.Duration
+		hours   int
 		want    string
 	}
 	for name, steps := range map[string][]step{
@@ -42,7 +42,7 @@ func TestAHoldIsForOneObjectionWhileItIsSeen(t *testing.T) {
 						f.Set("file", testkit.File(s.content))
 						f.restart()
 					}
-					f.sleep(s.hours * time.Hour)
+					f.sleep(time.Duration(s.hours) * time.Hour)
 					f.expect(s.want, -1)
 				}
 			})

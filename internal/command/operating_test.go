@@ -19,7 +19,7 @@ func TestSystemdIsToldOnceTheListenersAreOpen(t *testing.T) {
 	dir := testkit.Must(os.MkdirTemp("", "notify")) // a socket's path must be short
 	defer os.RemoveAll(dir)
 	socket := testkit.Must(net.ListenPacket("unixgram", filepath.Join(dir, "socket")))
-	defer socket.Close()
+	defer func() { _ = socket.Close() }()
 	variable := "NOTIFY_SOCKET=" + socket.LocalAddr().String()
 	heard := func(patience time.Duration) string {
 		message := make([]byte, 64)

@@ -39,7 +39,7 @@ func TestLateInputDoesNotResetAnAnswer(t *testing.T) {
 		clients := testkit.Serve(t, large{newApp(nil)}, server.Options{Draining: func() bool { return c.draining }})
 		testkit.Each(t, clients[:2], func(t *testing.T, client testkit.Client) {
 			conn := client.Send(t, c.first)
-			response := testkit.Must(http.ReadResponse(bufio.NewReader(conn), nil))
+			response := testkit.Must(http.ReadResponse(bufio.NewReader(conn), nil)) //nolint:bodyclose // on the next line
 			defer response.Body.Close()
 			_, _ = io.WriteString(conn, c.late)
 			var got int64
@@ -57,7 +57,7 @@ func TestLateInputDoesNotResetAnAnswer(t *testing.T) {
 
 func TestADownloadOutlivesIdleConnections(t *testing.T) {
 	testkit.Each(t, testkit.Serve(t, large{newApp(nil)}, server.Options{Sockets: server.NewSockets(8)}), func(t *testing.T, c testkit.Client) {
-		response := testkit.Must(c.Transport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, c.Base+"/large", nil))))
+		response := testkit.Must(c.Transport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, c.Base+"/large", nil)))) //nolint:bodyclose // on the next line
 		defer response.Body.Close()
 		for range 20 {
 			idle := c.Send(t, request("GET /autnum/1"))

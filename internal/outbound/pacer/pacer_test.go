@@ -148,8 +148,8 @@ func TestRepliesInFlightOnlyLengthenAPause(t *testing.T) {
 		synctest.Wait()
 
 		var pauses []time.Duration
-		for i, seconds := range []time.Duration{10, 20, 5, 0, 0, 0, 0, 0} {
-			pauses = append(pauses, turns[i].End(Reply{Status: 503, RetryAfter: seconds * time.Second}))
+		for i, seconds := range []int{10, 20, 5, 0, 0, 0, 0, 0} {
+			pauses = append(pauses, turns[i].End(Reply{Status: 503, RetryAfter: time.Duration(seconds) * time.Second}))
 		}
 		if got := fmt.Sprint(pauses, started, <-queued); got != "[10s 20s 20s 20s 20s 20s 20s 20s] 1 it has asked for a pause" {
 			t.Errorf("got %s", got)

@@ -54,7 +54,7 @@ func TestVerdicts(t *testing.T) {
 
 func TestOneRequestAtATimeToEachHost(t *testing.T) {
 	var active, overlaps, requests atomic.Int64
-	shared := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	shared := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		requests.Add(1)
 		if active.Add(1) > 1 {
 			overlaps.Add(1)
