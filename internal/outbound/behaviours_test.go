@@ -193,6 +193,15 @@ func TestSearchesMayFindNothing(t *testing.T) {
 	}
 }
 
+func TestAHelpPageIsNoSearchResult(t *testing.T) {
+	for body, want := range map[string]string{`{"rdapConformance": []}`: "502 upstream-failed", `{"domainSearchResults": []}`: "200"} {
+		base, _ := counted(t, via(reply(200, body)))
+		if got, _ := ask(newRelay(), base, query.Relayed{Search: true}); got != want {
+			t.Errorf("%s after a redirect: got %s", body, got)
+		}
+	}
+}
+
 func TestBothStopWhenTheyAreTold(t *testing.T) {
 	for name, c := range map[string]struct {
 		handler           http.HandlerFunc

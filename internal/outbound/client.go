@@ -125,7 +125,7 @@ func (f *fetch) ask(ctx context.Context, target *url.URL) Answer {
 
 	switch {
 	case err == nil:
-		answer.judge(f.search)
+		answer.judge(f.search, len(f.visited) > 0)
 	case errors.Is(err, ErrNoRoom):
 		answer.Verdict, answer.Err = Paced, err
 	case errors.Is(err, errTooLarge):

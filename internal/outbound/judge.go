@@ -54,7 +54,7 @@ func (m *members) hasResults() bool {
 }
 
 // judge sets the verdict of an answer that came whole. It leaves a body only if that is a JSON object.
-func (a *Answer) judge(search bool) {
+func (a *Answer) judge(search, redirected bool) {
 	a.Body = bytes.TrimPrefix(a.Body, []byte("\uFEFF")) // RFC 8259, 8.1
 	content := bytes.TrimSpace(a.Body)
 	var m members
@@ -83,7 +83,9 @@ func (a *Answer) judge(search bool) {
 		reject(NotRDAP, " with no RDAP error that says so")
 	case code >= 400:
 		reject(NotRDAP, " with an error body")
-	case m.namesObject(), search && (m.hasResults() || m.RDAPConformance != ""):
+	case m.namesObject(), search && m.hasResults():
+		a.Verdict = Record
+	case search && m.RDAPConformance != "" && !redirected: // no results, and the list left out; after a redirect it may be a help page
 		a.Verdict = Record
 	default:
 		reject(NotRDAP, " with no RDAP record")
