@@ -85,6 +85,7 @@ func (c *conn) Close() error {
 		return nil
 	}
 	if c.answered.Swap(false) {
+		c.socket.markIdle(time.Now())
 		for _, layer := range []net.Conn{c.Conn, c.socket.Conn} {
 			if half, ok := layer.(interface{ CloseWrite() error }); ok {
 				_ = half.CloseWrite()
