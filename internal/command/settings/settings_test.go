@@ -39,6 +39,17 @@ func TestFlagBeatsVariableBeatsFile(t *testing.T) {
 	}
 }
 
+func TestTheCacheIsInTheUsersCacheDirectory(t *testing.T) {
+	for _, home := range []string{t.TempDir(), ""} {
+		for _, variable := range []string{"HOME", "XDG_CACHE_HOME", "LocalAppData"} {
+			t.Setenv(variable, home)
+		}
+		if dir := NewLoader().settings.Fetcher.CacheDir; !strings.HasPrefix(dir, home) || (dir == "") != (home == "") {
+			t.Errorf("with the home %q: got %q", home, dir)
+		}
+	}
+}
+
 func TestRelayRates(t *testing.T) {
 	for _, c := range []struct{ args, environ, config, want string }{
 		{"", "", "", "{2 map[]}"},
