@@ -11,7 +11,7 @@ const (
 	maxBody = 8 << 20 // once decompressed
 	// SmallBody is what a body may hold outside the budget, so that large records cannot crowd out the usual ones.
 	SmallBody   = 64 << 10
-	budgetBytes = 48 << 20
+	budgetBytes = 32 << 20
 )
 
 var errTooLarge = errors.New("its answer is over 8 MiB")
@@ -19,7 +19,7 @@ var errTooLarge = errors.New("its answer is over 8 MiB")
 // ErrNoRoom is for a body that the budget has no room for.
 var ErrNoRoom = errors.New("its record is large, and too many such are in hand")
 
-// Budget bounds the bytes of the bodies that are being read or sent. Nobody waits for room.
+// Budget bounds the bytes of the bodies that are being read, judged or sent. Nobody waits for room.
 type Budget struct{ taken atomic.Int64 }
 
 // Resize changes a body's share from one length to another. It reports whether there was room.
@@ -33,13 +33,18 @@ func (b *Budget) Resize(from, to int) bool {
 }
 
 // read takes room as the bytes come, so a registry that is slow to send holds little.
+// The caller gives back the room of the body that is returned.
 func (b *Budget) read(response *http.Response) ([]byte, error) {
 	if response.ContentLength > maxBody {
 		return nil, errTooLarge
 	}
 	m := &meter{source: response.Body, budget: b}
-	defer func() { b.Resize(m.length, 0) }()
-	return io.ReadAll(m)
+	body, err := io.ReadAll(m)
+	if err != nil {
+		b.Resize(m.length, 0)
+		return nil, err
+	}
+	return body, nil
 }
 
 type meter struct {

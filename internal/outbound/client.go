@@ -121,6 +121,7 @@ func (f *fetch) ask(ctx context.Context, target *url.URL) Answer {
 			return answer
 		}
 		answer.Body, err = f.Budget.read(response)
+		defer f.Budget.Resize(len(answer.Body), 0)
 	}
 
 	switch {

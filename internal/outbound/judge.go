@@ -58,7 +58,7 @@ func (a *Answer) judge(search, redirected bool) {
 	a.Body = bytes.TrimPrefix(a.Body, []byte("\uFEFF")) // RFC 8259, 8.1
 	content := bytes.TrimSpace(a.Body)
 	var m members
-	if !bytes.HasPrefix(content, []byte("{")) || json.Unmarshal(content, &m) != nil {
+	if !bytes.HasPrefix(content, []byte("{")) || json.Unmarshal(a.Body, &m) != nil {
 		a.Body = nil
 	}
 	code, _ := strconv.ParseFloat(string(m.ErrorCode), 64)

@@ -12,6 +12,7 @@ import (
 func FuzzJudge(f *testing.F) {
 	f.Add(200, false, []byte("\uFEFF"+`{"handle": "A"}`))
 	f.Add(404, true, []byte(`{"errorCode": "404"}`))
+	f.Add(404, true, []byte("{}\v"))
 	f.Add(403, false, []byte("<html>"))
 	f.Fuzz(func(t *testing.T, status int, search bool, body []byte) {
 		a := Answer{Status: status, Body: body}
@@ -45,7 +46,7 @@ func TestBudget(t *testing.T) {
 		t.Errorf("with no room: %v", err)
 	}
 	b.Resize(budgetBytes, 0)
-	if body, err := b.read(response()); len(body) != 1<<20 || b.taken.Load() != SmallBody { //nolint:bodyclose // in memory
+	if body, err := b.read(response()); len(body) != 1<<20 || b.taken.Load() != 1<<20 { //nolint:bodyclose // in memory
 		t.Errorf("got %d bytes, %v; %d are still taken", len(body), err, b.taken.Load())
 	}
 }

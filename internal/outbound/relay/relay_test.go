@@ -381,7 +381,7 @@ func TestALargeRecordCountsOnce(t *testing.T) {
 func TestSlowReadersCannotPileUpLargeRecords(t *testing.T) {
 	over(t, relay.Options{}, false, reply(200, record+strings.Repeat(" ", 8<<20-len(record))), func(f *fixture) {
 		var stalled []*http.Response
-		for i := range 6 {
+		for i := range 4 {
 			stalled = append(stalled, testkit.Must(f.Transport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, fmt.Sprint(f.Base, "/relay/domain/", i, ".com"), nil))))) //nolint:bodyclose // below
 		}
 		f.want("a.com", "429 rate-limited", "Retry-After: 1")
