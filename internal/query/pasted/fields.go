@@ -59,12 +59,13 @@ func (r *Reader) fields(line string) []string {
 }
 
 func (r *Reader) readFields(line string) Reading {
-	if len(r.fields(line)) == 1 { // the whole line is in quotes
-		line = dropComment(unwrap(line))
+	fields := r.fields(hostsForm.ReplaceAllString(line, "$1"))
+	if len(fields) == 1 { // the whole line may be in quotes
+		fields = r.fields(hostsForm.ReplaceAllString(dropComment(unwrap(line)), "$1"))
 	}
 	var chosen Reading
 	var chosenPath string
-	for _, field := range r.fields(hostsForm.ReplaceAllString(line, "$1")) {
+	for _, field := range fields {
 		reading, _ := r.readValue(field)
 		switch path := r.plainQuery(field, reading); {
 		case path == "", path == chosenPath:
