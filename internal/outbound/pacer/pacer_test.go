@@ -239,8 +239,9 @@ func (c crowd) run(p *Pacer) (records, refusals int64) {
 		}
 		done <- nil
 	}
-	for range c.workers {
+	for worker := range c.workers {
 		all.Go(func() {
+			time.Sleep(time.Duration(worker) * 97 * time.Millisecond) // timers that tie would fire in any order
 			for time.Now().Before(end) {
 				done := make(chan error, 1)
 				all.Go(func() { fetch(done) })
