@@ -200,6 +200,19 @@ func TestAHangingSourceIsNotWaitedFor(t *testing.T) {
 	})
 }
 
+func TestAFirstDownloadIsWaitedFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := open(t, fetcher.Options{Transport: hanging{}}, catalog.Options{Source: "https://source.test/", RIRStats: []string{"https://source.test/stats"}})
+		began := time.Now()
+		f.Refresh(t.Context())
+		files := time.Since(began)
+		f.RefreshStats(t.Context())
+		if stats := time.Since(began) - files; files != 30*time.Second || stats != 10*time.Minute {
+			t.Errorf("it waited %v for IANA's files, and %v for the statistics", files, stats)
+		}
+	})
+}
+
 func TestStatusIsBounded(t *testing.T) {
 	dir := testkit.Copy(t, "source")
 	testkit.Write(t, dir, "dns.json", strings.Replace(sourceFile("dns.json"), `"br"`, `"br", "`+strings.Repeat("x ", 1<<16)+`"`+strings.Repeat(`, "a b"`, 9999), 1))
