@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
@@ -23,12 +22,7 @@ import (
 
 const record = `{"objectClassName": "domain", "ldhName": "known.zz"}`
 
-func reply(status int, body string, header ...string) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		testkit.Reply(status, header...)(w, r)
-		_, _ = io.WriteString(w, body)
-	}
-}
+var reply = testkit.Respond
 
 // via redirects once, and then behaves as next.
 func via(next http.HandlerFunc) http.HandlerFunc {
@@ -140,6 +134,9 @@ func TestTheRelayJudgesEachBehaviour(t *testing.T) {
 				t.Errorf("got %s, want %s: %.200s", got, b.relay, w.Body)
 			}
 			testkit.WantText(t, w.Body.String(), b.cause)
+			if w.Code == http.StatusBadGateway {
+				testkit.WantText(t, w.Body.String()+w.Header().Get("Cache-Control"), strings.TrimPrefix(base, "http://")+" failed", "may be registered", "no-store")
+			}
 			if stored := strings.Contains(w.Header().Get("Cache-Status"), "stored"); stored != (w.Code == 200 || w.Code == 404) {
 				t.Errorf("Cache-Status: %s", w.Header().Get("Cache-Status"))
 			}

@@ -106,6 +106,14 @@ func Reply(status int, header ...string) http.HandlerFunc {
 	}
 }
 
+// Respond is Reply with a body.
+func Respond(status int, body string, header ...string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		Reply(status, header...)(w, r)
+		_, _ = io.WriteString(w, body)
+	}
+}
+
 // Hang never finishes its answer. A handler that just returned once the client gave
 // up would send an empty 200, which the client can still read.
 func Hang(_ http.ResponseWriter, r *http.Request) {

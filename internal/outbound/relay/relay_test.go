@@ -107,12 +107,7 @@ func byName(handlers map[string]http.HandlerFunc) http.HandlerFunc {
 	}
 }
 
-func reply(status int, body string, header ...string) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		testkit.Reply(status, header...)(w, r)
-		_, _ = io.WriteString(w, body)
-	}
-}
+var reply = testkit.Respond
 
 func TestOnlyTheRecordPasses(t *testing.T) {
 	var got atomic.Value
@@ -123,7 +118,7 @@ func TestOnlyTheRecordPasses(t *testing.T) {
 			reply(200, record, "Content-Type", "text/html", "Set-Cookie", "theirs=1", "X-Theirs", "1", "Access-Control-Allow-Origin", "https://theirs.example")(w, r)
 		},
 		"moved": testkit.Reply(http.StatusMovedPermanently, "Location", "a.com?q=é #x"),
-		"large": reply(200, large),
+		"large": reply(200, large, "Age", "700"),
 	}), func(f *fixture) {
 		answer := f.Get(f.T, "/relay/domain/A.com?token=secret", "Cookie: secret=1", "Authorization: secret", "X-Forwarded-For: 192.0.2.1", "User-Agent: secret")
 		if want := "/domain/a.com map[Accept:[application/rdap+json, application/json;q=0.9] Accept-Encoding:[gzip] User-Agent:[ours]]"; got.Load() != want || answer.Text != record {
@@ -133,7 +128,7 @@ func TestOnlyTheRecordPasses(t *testing.T) {
 		f.want("a.com", "200", "Content-Type: application/rdap+json", "Origin: *", "nosniff", "Redirector-Upstream: "+f.mock.URL+"/domain/a.com\r",
 			"Age: ", "Cache-Status: rdap-redirector; hit; ttl=", "Redirector-Upstream, Retry-After, Age, Cache-Status", "NOT heirs")
 		f.want("moved.com", "200", "Redirector-Upstream: "+f.mock.URL+"/domain/a.com?q=%C3%A9%20\r")
-		if head := f.Do(f.T, http.MethodHead, "/relay/domain/large.com"); head.ContentLength != 8<<20 || f.want("large.com", "200").Text != large {
+		if head := f.Do(f.T, http.MethodHead, "/relay/domain/large.com"); head.ContentLength != 8<<20 || f.want("large.com", "200", "Age: 7").Text != large {
 			f.Errorf("the large record differs; HEAD says %d bytes", head.ContentLength)
 		}
 		f.Expect(f.T, "/domain/a.com 302 "+f.mock.URL+"/domain/a.com")

@@ -61,12 +61,14 @@ func (r *Relay) fetch(location string, search bool) *result {
 	}
 
 	res.status, res.body, res.upstream = answer.Status, answer.Body, answer.URL.String()
-	switch {
-	case len(res.body) > maxCached:
-	case res.verdict == outbound.Record:
+	switch res.verdict {
+	case outbound.Record:
 		res.age, res.lifetime = freshness.Age(answer.Header), freshness.RemainingShared(answer.Header, r.options.TTL)
-	case res.verdict == outbound.NotFound: // its age stays out, as our max-age would have to include it
+	case outbound.NotFound: // its age stays out, as our max-age would have to include it
 		res.lifetime = freshness.RemainingShared(answer.Header, min(r.options.TTL, time.Minute))
+	}
+	if len(res.body) > maxCached {
+		res.lifetime = 0
 	}
 	return res
 }
