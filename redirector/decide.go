@@ -15,7 +15,7 @@ type decision struct {
 	table   *matcher.Table
 	refusal *refusal.Refusal
 
-	match       *matcher.Match    // with a refusal, nil or an entry with no server
+	match       *matcher.Match    // with a refusal: nil, an entry with no server, or one of our own
 	service     *registry.Service // the entry's, less our own base URLs
 	base        registry.BaseURL
 	provisional bool // made while data was missing, so not to be cached for long

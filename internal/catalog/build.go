@@ -30,7 +30,7 @@ type edition struct {
 func (c *Catalog) rebuild() {
 	c.building.Lock()
 	defer c.building.Unlock()
-	b := builder{options: c.options, loops: map[registry.BaseURL]bool{}, edition: &edition{
+	b := builder{options: c.options, loopless: map[*registry.Service]*registry.Service{}, loops: map[registry.BaseURL]bool{}, edition: &edition{
 		documents: map[*bootstrapFile]*Document{}, stats: map[*statsFile]*registry.Stats{}, rirs: map[registry.BaseURL]string{},
 	}}
 	for _, file := range c.bootstrap {
@@ -64,10 +64,11 @@ func (c *Catalog) rebuild() {
 
 type builder struct {
 	*edition
-	options Options
-	iana    []*registry.File
-	found   problems.List
-	loops   map[registry.BaseURL]bool // those that were reported
+	options  Options
+	iana     []*registry.File
+	found    problems.List
+	loopless map[*registry.Service]*registry.Service // worked out once, as a service may have very many entries
+	loops    map[registry.BaseURL]bool               // those that were reported
 }
 
 func (b *builder) warn(warning string) { b.found.Add(func() string { return warning }) }
@@ -127,21 +128,28 @@ func (b *builder) addLayer(source matcher.Source, file *registry.File) {
 // withoutLoop takes our own base URLs out of a catch-all, and returns nil if none is left. Any other
 // entry keeps them: the redirector answers for it, and readers of the merged files should come to us.
 func (b *builder) withoutLoop(entry registry.Entry) *registry.Service {
-	own := ownurl.Set(b.options.PublicURLs)
-	others, catchAll := own.Without(entry.Service), isCatchAll(entry.Resource)
-	if others == nil && !catchAll {
+	others, known := b.loopless[entry.Service]
+	if !known {
+		others = ownurl.Set(b.options.PublicURLs).Without(entry.Service)
+		b.loopless[entry.Service] = others
+		if others != nil {
+			b.reportSkipped(entry.Service)
+		}
+	}
+	if others == entry.Service || !isCatchAll(entry.Resource) {
 		return entry.Service
 	}
-	for _, u := range entry.Service.URLs() {
-		if own.Has(u) && !b.loops[u] {
+	b.reportSkipped(entry.Service)
+	return others
+}
+
+func (b *builder) reportSkipped(service *registry.Service) {
+	for _, u := range service.URLs() {
+		if ownurl.Set(b.options.PublicURLs).Has(u) && !b.loops[u] {
 			b.loops[u] = true
 			b.warn(fmt.Sprintf("base URL %s is skipped: it is a --public-url, so a redirect to it would loop", u))
 		}
 	}
-	if catchAll {
-		return others
-	}
-	return entry.Service
 }
 
 func isCatchAll(resource registry.Resource) bool {

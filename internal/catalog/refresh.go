@@ -45,13 +45,18 @@ func each[F refresher](files []F, step func(F)) {
 	running.Wait()
 }
 
+// eachFile is each for both kinds of file together. It reads the statistics that are on disk first.
+func (c *Catalog) eachFile(bootstrap func(*bootstrapFile), stats func(*statsFile)) {
+	var running sync.WaitGroup
+	running.Go(func() { each(c.bootstrap, bootstrap) })
+	c.LoadStats()
+	each(c.stats, stats)
+	running.Wait()
+}
+
 // Run keeps every file fresh until ctx ends.
 func (c *Catalog) Run(ctx context.Context) {
-	var running sync.WaitGroup
-	running.Go(func() { each(c.bootstrap, func(file *bootstrapFile) { run(ctx, file, &file.tried) }) })
-	c.LoadStats()
-	each(c.stats, func(file *statsFile) { run(ctx, file, &file.tried) })
-	running.Wait()
+	c.eachFile(func(file *bootstrapFile) { run(ctx, file, &file.tried) }, func(file *statsFile) { run(ctx, file, &file.tried) })
 }
 
 func run(ctx context.Context, file refresher, tried *atomic.Bool) {
@@ -64,12 +69,8 @@ func run(ctx context.Context, file refresher, tried *atomic.Bool) {
 // briefly for a local layer, and for a file of which there is a stale copy.
 func (c *Catalog) Refresh(ctx context.Context) {
 	each(c.bootstrap, func(file *bootstrapFile) {
-		switch {
-		case file.late:
-		case file.layer == matcher.IANA && file.Status().LastSuccess.IsZero():
-			file.Refresh(ctx)
-		default:
-			c.refreshBriefly(ctx, file)
+		if !file.late {
+			c.refresh(ctx, file, file.layer == matcher.IANA && file.Status().LastSuccess.IsZero())
 		}
 	})
 }
@@ -77,13 +78,15 @@ func (c *Catalog) Refresh(ctx context.Context) {
 // RefreshStats is Refresh for the statistics.
 func (c *Catalog) RefreshStats(ctx context.Context) {
 	c.LoadStats()
-	each(c.stats, func(file *statsFile) {
-		if file.Status().LastSuccess.IsZero() {
-			file.Refresh(ctx)
-		} else {
-			c.refreshBriefly(ctx, file)
-		}
-	})
+	each(c.stats, func(file *statsFile) { c.refresh(ctx, file, file.Status().LastSuccess.IsZero()) })
+}
+
+func (c *Catalog) refresh(ctx context.Context, file refresher, needed bool) {
+	if needed {
+		file.Refresh(ctx)
+	} else {
+		c.refreshBriefly(ctx, file)
+	}
 }
 
 // LoadStats reads the statistics that are on disk, local or cached, unless it has done so.
@@ -117,9 +120,7 @@ func Insist(ctx context.Context, file Download) {
 // Complete brings every file up to date, waiting for slow sources too, and returns
 // what could not be loaded. It is for a command whose output must lack no layer.
 func (c *Catalog) Complete(ctx context.Context) (err error) {
-	each(c.bootstrap, func(file *bootstrapFile) { Insist(ctx, file) })
-	c.LoadStats()
-	each(c.stats, func(file *statsFile) { Insist(ctx, file) })
+	c.eachFile(func(file *bootstrapFile) { Insist(ctx, file) }, func(file *statsFile) { Insist(ctx, file) })
 	for _, file := range c.Status().Files {
 		if file.LastError != "" || !file.Loaded && !file.Absent {
 			err = errors.Join(err, fmt.Errorf("%s %s: %s", file.Layer, file.Name, cmp.Or(file.LastError, NotCached)))

@@ -73,8 +73,9 @@ func holdings(files []*registry.Stats, iana []*registry.File) []matcher.Holding 
 		}
 	}
 	var all []matcher.Holding
+	claims := slices.Concat(given, pools)
 	for _, rir := range builtin.RIRs() {
-		for _, holding := range slices.Concat(given, pools) {
+		for _, holding := range claims {
 			if holding.RIR == rir.Name {
 				all = append(all, matcher.Holding{Kind: holding.Kind, Spans: holding.Spans, Service: rir.Service(holding.Kind, iana)})
 			}

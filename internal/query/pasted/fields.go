@@ -45,35 +45,43 @@ func holdsSeveral(text string) bool {
 	return strings.ContainsFunc(text, unicode.IsSpace) || strings.ContainsAny(text, separators)
 }
 
+// field is a part of a line, and how it reads alone.
+type field struct {
+	text string
+	Reading
+}
+
 // fields parts a line into cells, and a cell into words unless it is one value, as a range is.
-func (r *Reader) fields(line string) []string {
-	var fields []string
-	for _, cell := range cellForm.FindAllString(line, -1) {
-		if _, one := r.readValue(cell); one && strings.TrimSpace(cell) != "" {
-			fields = append(fields, cell)
-		} else {
-			fields = append(fields, wordForm.FindAllString(cell, -1)...)
+func (r *Reader) fields(line string) []field {
+	var fields []field
+	for _, cell := range cellForm.FindAllString(hostsForm.ReplaceAllString(line, "$1"), -1) {
+		if reading, one := r.readValue(cell); one && strings.TrimSpace(cell) != "" {
+			fields = append(fields, field{cell, reading})
+			continue
+		}
+		for _, word := range wordForm.FindAllString(cell, -1) {
+			reading, _ := r.readValue(word)
+			fields = append(fields, field{word, reading})
 		}
 	}
 	return fields
 }
 
 func (r *Reader) readFields(line string) Reading {
-	fields := r.fields(hostsForm.ReplaceAllString(line, "$1"))
+	fields := r.fields(line)
 	if len(fields) == 1 { // the whole line may be in quotes
-		fields = r.fields(hostsForm.ReplaceAllString(dropComment(unwrap(line)), "$1"))
+		fields = r.fields(dropComment(unwrap(line)))
 	}
 	var chosen Reading
 	var chosenPath string
 	for _, field := range fields {
-		reading, _ := r.readValue(field)
-		switch path := r.plainQuery(field, reading); {
+		switch path := r.plainQuery(field.text, field.Reading); {
 		case path == "", path == chosenPath:
 		case chosenPath != "":
 			return Reading{Refusal: severalQueries}
 		default:
-			chosen, chosenPath = reading, path
-			note := "Of its fields, only " + textfile.Printable(unwrap(field)) + " is plainly a query; the rest were ignored."
+			chosen, chosenPath = field.Reading, path
+			note := "Of its fields, only " + textfile.Printable(unwrap(field.text)) + " is plainly a query; the rest were ignored."
 			chosen.Notes = append([]string{note}, chosen.Notes...)
 		}
 	}
