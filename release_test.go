@@ -1,14 +1,21 @@
 package main
 
 import (
+	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"regexp"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
+	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/command"
 	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/testkit"
+	"rdap-redirector/registry"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -56,6 +63,19 @@ var releasedSamples = []struct{ args, want string }{
 	{"--supplement testdata/flat a.closed.com", "no-known-server"},
 	{"--supplement testdata/flat 193.0.2.1", "https://flat.example/ip/193.0.2.1"},
 	{"--supplement testdata/flat /entity/GOGL", "https://flat.example/entity/GOGL"},
+
+	// 6b8d6b0
+	{"--source http://127.0.0.1:18093/ --cache-dir testdata/6b8d6b0/cache a.br", "https://br.example/domain/a.br"},
+	{"--source http://127.0.0.1:18093/ --cache-dir testdata/6b8d6b0/cache A-RIPE", "https://ri.example/entity/A-RIPE"},
+}
+
+// handlerTransport answers every request with no network.
+type handlerTransport http.HandlerFunc
+
+func (h handlerTransport) RoundTrip(r *http.Request) (*http.Response, error) {
+	w := httptest.NewRecorder()
+	h(w, r)
+	return w.Result(), nil
 }
 
 func TestReleaseKeepsItsPromises(t *testing.T) {
@@ -91,6 +111,21 @@ func TestReleaseKeepsItsPromises(t *testing.T) {
 		dir := testkit.Copy(t, "d443908/merged")
 		_, output := run("fetch --merged " + dir + " --source testdata/source")
 		testkit.WantText(t, output+testkit.Read(dir+"/dns.json")+testkit.Read(dir+"/ipv6.json"), "gtld.example", "NOT withdrawn")
+	})
+	t.Run("a hold that 6b8d6b0 began goes on", func(t *testing.T) {
+		cache := testkit.Copy(t, "6b8d6b0/cache")
+		synctest.Test(t, func(t *testing.T) {
+			time.Sleep(time.Until(time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC)))
+			// This is another file than the one that was held, with the same objection.
+			source := handlerTransport(testkit.File(`{"publication": "2026-11-01", "services": [[["org"], ["https://org.example/"]]]}`))
+			for kind, transport := range map[registry.Kind]handlerTransport{registry.DNS: source, registry.ObjectTags: http.NotFound} {
+				files := fetcher.New(fetcher.Options{CacheDir: cache, Transport: transport})
+				file := testkit.Must(fetcher.Add(files, catalog.Spec("http://127.0.0.1:18093/", kind, false)))
+				file.Load()
+				file.Refresh(t.Context())
+				testkit.WantText(t, fmt.Sprint(file.Status().LastError), "seen for 6 of the 48 hours")
+			}
+		})
 	})
 	t.Run("stored files", func(t *testing.T) {
 		for _, sample := range releasedSamples {

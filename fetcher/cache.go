@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -40,66 +41,74 @@ type header struct {
 
 var errDamaged = errors.New("the file is damaged")
 
-// cachePath leaves out a URL's user and password, so a new password finds the old copy.
-func (f *File[T]) cachePath() string {
-	key := *f.url
-	key.User = nil
-	sum := sha256.Sum256([]byte(key.String()))
-	return filepath.Join(f.fetcher.options.CacheDir, hex.EncodeToString(sum[:16])+".cache")
+// cachePathOf leaves out a URL's user and password, so a new password finds the old copy.
+func cachePathOf(dir string, u url.URL) string {
+	u.User = nil
+	sum := sha256.Sum256([]byte(u.String()))
+	return filepath.Join(dir, hex.EncodeToString(sum[:16])+".cache")
 }
 
-// settledPath holds, in the same format, the version that Spec.Drift measures against.
-func (f *File[T]) settledPath() string {
-	return strings.TrimSuffix(f.cachePath(), ".cache") + ".settled"
+// baselinePath holds the baseline, in the same format.
+func (f *File[T]) baselinePath() string {
+	return strings.TrimSuffix(f.cachePath, ".cache") + ".settled"
 }
 
-// restore loads the cached copy, if there is a sound one.
-func (f *File[T]) restore() {
-	if f.fetcher.options.CacheDir == "" {
-		return
+// loadCached offers the cached copy, if there is a sound one.
+func (f *File[T]) loadCached() error {
+	cached, err := f.readVersion(f.cachePath)
+	if err == nil {
+		f.member.report(cached.present())
+		return f.submit(offer[T]{cached: cached}, nil)
 	}
-	cached, err := f.loadCache(f.cachePath())
-	if err != nil {
-		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
-			f.log.Warn("ignoring the cached copy", "path", f.cachePath(), "cause", problems.Summary(err.Error()))
-		}
-		return
+	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
+		f.log.Warn("ignoring the cached copy", "path", f.cachePath, "cause", problems.Summary(err.Error()))
 	}
-	f.acceptCached(cached)
+	return nil
 }
 
-func (f *File[T]) acceptCached(cached snapshot[T]) {
-	// The limits may have been lowered since, or the clock set back.
-	cached.Expires = cached.Fetched.Add(min(cached.Expires.Sub(cached.Fetched), f.fetcher.options.MaxRefresh))
-	now := time.Now()
-	if cached.Fetched.After(now) {
-		cached.Fetched, cached.Expires = now, now
+// cachedByAnother returns the version that another process has cached since the loaded one was fetched, if any.
+func (f *File[T]) cachedByAnother() (cached version[T]) {
+	var later bool
+	_ = readCache(f.cachePath, func(h header, _ io.Reader, digest string) error {
+		later = digest != f.loaded.digest && !h.Fetched.Before(f.loaded.Fetched) && !h.Fetched.After(time.Now())
+		return nil
+	})
+	if later {
+		cached, _ = f.readVersion(f.cachePath) // a damaged one is about to be replaced
 	}
-	if cached.HeldSince.After(now) {
-		cached.HeldSince = now
-	}
-	f.member.report(cached.present())
-	f.accept(cached)
+	return cached
 }
 
-func (f *File[T]) loadCache(path string) (snapshot[T], error) {
-	cached := snapshot[T]{digest: absent}
-	err := readCache(path, func(header header, body io.Reader, digest string) (err error) {
-		if !header.Absent {
+func (f *File[T]) readVersion(path string) (version[T], error) {
+	cached := version[T]{digest: absent}
+	err := readCache(path, func(h header, body io.Reader, digest string) (err error) {
+		if !h.Absent {
 			if cached, err = f.read(body); err == nil && cached.digest != digest {
 				err = errDamaged
 			}
 		}
-		cached.header = header
+		cached.header = h.within(f.fetcher.options.MaxRefresh, time.Now())
 		return err
 	})
 	if err != nil {
-		return snapshot[T]{}, err
-	}
-	if now := time.Now(); cached.Since.After(now) { // it was written under a wrong clock
-		cached.Since = now
+		return version[T]{}, err
 	}
 	return cached, nil
+}
+
+// within mends a header that was written with a higher limit, or under a clock that was ahead.
+func (h header) within(maxRefresh time.Duration, now time.Time) header {
+	h.Expires = h.Fetched.Add(min(h.Expires.Sub(h.Fetched), maxRefresh))
+	if h.Fetched.After(now) {
+		h.Fetched, h.Expires = now, now
+	}
+	if h.HeldSince.After(now) {
+		h.HeldSince = now
+	}
+	if h.Since.After(now) {
+		h.Since = now
+	}
+	return h
 }
 
 func readCache(path string, use func(header header, body io.Reader, digest string) error) error {
@@ -130,50 +139,34 @@ func readCache(path string, use func(header header, body io.Reader, digest strin
 	return use(header, io.NewSectionReader(file, start, end-start), string(trailer[1:]))
 }
 
-// recache stores a new header for a body that is not in hand. If the cache has
-// lost that body, the validators are dropped, so the next download brings it back.
-func (f *File[T]) recache(s snapshot[T]) snapshot[T] {
-	if !f.copyCache(f.cachePath(), s) {
-		s.validators = validators{}
-	}
-	return s
-}
-
-// copyCache writes the cached body, with the header of s, to a path. It reports
-// false if the cache has another body than that of s.
-func (f *File[T]) copyCache(path string, s snapshot[T]) bool {
-	cached := f.createCache(path, s.header)
-	defer cached.discard()
-	if cached.file != nil && cached.file.Err() == nil && s.present() {
+// writeVersion stores a version at a path, with the body of a download or else the cached one.
+// If that is another version's body it writes nothing, and reports false.
+func (f *File[T]) writeVersion(path string, v version[T], download io.Reader) (hadBody bool) {
+	file := atomicfile.Create(path)
+	defer file.Discard()
+	_ = json.NewEncoder(file).Encode(v.header) // if it fails, the next start sees a damaged file
+	if v.present() && file.Err() == nil {
 		hash := sha256.New()
-		err := readCache(f.cachePath(), func(header header, body io.Reader, _ string) error {
-			if header.Absent {
+		copyBody := func(_ header, body io.Reader, digest string) error {
+			if digest != v.digest {
 				return errDamaged
 			}
-			_, err := io.Copy(io.MultiWriter(cached, hash), body)
+			_, err := io.Copy(io.MultiWriter(file, hash), body)
 			return err
-		})
-		if err != nil || hex.EncodeToString(hash.Sum(nil)) != s.digest {
+		}
+		if download == nil {
+			_ = readCache(f.cachePath, copyBody) // the hash tells
+		} else if err := copyBody(v.header, download, v.digest); err != nil {
+			f.noteCache(err)
+			return true // another download would fail in the same way
+		}
+		if hex.EncodeToString(hash.Sum(nil)) != v.digest {
 			return false
 		}
+		_, _ = io.WriteString(file, "\n"+v.digest)
 	}
-	cached.commit(s.digest)
+	f.noteCache(file.Commit())
 	return true
-}
-
-// cacheWriter writes one cache file, or nothing if there is no cache directory.
-type cacheWriter struct {
-	file *atomicfile.File
-	done func(error)
-}
-
-func (f *File[T]) createCache(path string, header header) cacheWriter {
-	if f.fetcher.options.CacheDir == "" {
-		return cacheWriter{}
-	}
-	w := cacheWriter{atomicfile.Create(path), f.noteCache}
-	_ = json.NewEncoder(w).Encode(header) // if it fails, the next start sees a damaged file
-	return w
 }
 
 func (f *File[T]) noteCache(err error) {
@@ -188,27 +181,4 @@ func (f *File[T]) noteCache(err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.cacheErr = err
-}
-
-func (w cacheWriter) Write(p []byte) (int, error) {
-	if w.file == nil {
-		return len(p), nil
-	}
-	return w.file.Write(p)
-}
-
-func (w cacheWriter) commit(digest string) {
-	if w.file == nil {
-		return
-	}
-	if digest != absent {
-		_, _ = io.WriteString(w.file, "\n"+digest)
-	}
-	w.done(w.file.Commit())
-}
-
-func (w cacheWriter) discard() {
-	if w.file != nil {
-		w.file.Discard()
-	}
 }

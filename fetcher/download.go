@@ -3,13 +3,13 @@ package fetcher
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
 	"time"
 
+	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/freshness"
 )
 
@@ -34,14 +34,17 @@ func (f *File[T]) download(ctx context.Context) error {
 	defer f.member.tried()
 	f.received = 0
 	if time.Now().After(f.refused.until) {
-		f.refused = refused{}
+		f.refused = refused[T]{}
 	}
-	asked := cmp.Or(f.refused.validators, f.good.validators)
-	response, err := f.fetcher.get(ctx, f.url, asked)
+	asked := f.loaded
+	if f.refused.cause != nil {
+		asked = f.refused.version
+	}
+	response, err := f.fetcher.get(ctx, f.url, asked.validators)
 	if err == nil && response.StatusCode == http.StatusNotModified && !asked.confirmedBy(response.Header) {
 		_ = response.Body.Close()
-		asked = validators{}
-		response, err = f.fetcher.get(ctx, f.url, asked)
+		asked = version[T]{}
+		response, err = f.fetcher.get(ctx, f.url, asked.validators)
 	}
 	if err != nil {
 		return err
@@ -51,18 +54,13 @@ func (f *File[T]) download(ctx context.Context) error {
 	switch code := response.StatusCode; {
 	case code == http.StatusOK:
 		f.member.report(true)
-		err := f.receive(f.describe(response, time.Hour), response.Body)
-		f.remember(response, err)
-		return err
-	case code == http.StatusNotModified && asked != validators{}:
+		return f.receiveBody(response)
+	case code == http.StatusNotModified && asked.validators != validators{}:
 		f.member.report(true)
-		return f.renew(response)
-	case f.spec.Optional && (isMissing(code) || code == http.StatusForbidden && !f.good.present()): // S3 answers 403 for a missing file
+		return f.receiveUnchanged(response, asked)
+	case f.spec.Optional && (isNotFound(code) || code == http.StatusForbidden && !f.loaded.present()): // S3 answers 403 for a missing file
 		f.member.report(false)
-		if err := f.confirmAbsence(ctx, statusError{code: code}); err != nil {
-			return err
-		}
-		return f.receiveAbsence(f.describe(response, time.Hour))
+		return f.receiveAbsence(ctx, response)
 	default:
 		return statusError{code, freshness.RetryAfter(response.Header)}
 	}
@@ -84,7 +82,7 @@ func (f *Fetcher) get(ctx context.Context, u *url.URL, known validators) (*http.
 	return f.client.Do(request)
 }
 
-func (f *File[T]) describe(response *http.Response, defaultLifetime time.Duration) header {
+func (f *File[T]) headerOf(response *http.Response, defaultLifetime time.Duration) header {
 	lifetime, stated := freshness.Remaining(response.Header)
 	if !stated {
 		lifetime = defaultLifetime
@@ -92,63 +90,44 @@ func (f *File[T]) describe(response *http.Response, defaultLifetime time.Duratio
 	now := time.Now()
 	return header{
 		Format: cacheFormat, URL: redact(f.url), validators: validatorsOf(response.Header),
-		Fetched: now, Expires: now.Add(f.fetcher.clamp(lifetime)), Since: f.good.Since,
+		Fetched: now, Expires: now.Add(f.fetcher.clamp(lifetime)),
 	}
 }
 
-// renew takes a 304, which is about the refused file if that was the one asked after.
-func (f *File[T]) renew(response *http.Response) error {
-	defer f.lockCache()()
-	if f.adopt() {
-		return nil
+func (f *File[T]) receiveBody(response *http.Response) error {
+	header, body := f.headerOf(response, time.Hour), io.Reader(response.Body)
+	var spool *atomicfile.File // keeps the body until the rules have decided; it is never committed
+	if f.cachePath != "" {
+		spool = atomicfile.Create(f.cachePath)
+		defer spool.Discard()
+		body = io.TeeReader(body, spool)
 	}
-	if errors.Is(f.refused.cause, errHeld) {
-		f.sight(f.good.hold)
+	served, err := f.read(body)
+	served.header = header
+	if err == nil {
+		err = f.submit(offer[T]{served: served}, spool)
 	}
-	if f.refused.cause != nil {
+	f.refused = refusalOf(response, served, err)
+	return err
+}
+
+// receiveUnchanged offers the version that was asked about once more.
+func (f *File[T]) receiveUnchanged(response *http.Response, asked version[T]) error {
+	if !asked.exists() { // it could not be read
 		return f.refused.cause
 	}
 	// RFC 9111, 4.3.4: what a 304 leaves out stays as stored.
-	next := f.good
-	next.header = f.describe(response, f.good.Expires.Sub(f.good.Fetched))
-	next.ETag, next.LastModified = cmp.Or(next.ETag, f.good.ETag), cmp.Or(next.LastModified, f.good.LastModified)
-	f.accept(f.recache(next))
-	return nil
+	served := asked
+	served.header = f.headerOf(response, asked.Expires.Sub(asked.Fetched))
+	served.ETag, served.LastModified = cmp.Or(served.ETag, asked.ETag), cmp.Or(served.LastModified, asked.LastModified)
+	return f.submit(offer[T]{served: served}, nil)
 }
 
-func (f *File[T]) receive(header header, body io.Reader) error {
-	// The header is cached before the body is known, so assume that this is a new version.
-	if f.good.present() {
-		header.Since = header.Fetched
-	}
-	cached := f.createCache(f.cachePath(), header)
-	defer cached.discard()
-	next, err := f.read(io.TeeReader(body, cached))
-	if err != nil {
+func (f *File[T]) receiveAbsence(ctx context.Context, response *http.Response) error {
+	if err := f.confirmAbsence(ctx, statusError{code: response.StatusCode}); err != nil {
 		return err
 	}
-	next.header = header
-	defer f.lockCache()()
-	if f.adopt() && f.good.Fetched.After(header.Fetched) { // another process has overtaken this download
-		return nil
-	}
-	if next.digest == f.good.digest {
-		next.value, next.Since = f.good.value, f.good.Since // one copy in memory is enough
-		if !f.copyCache(f.cachePath(), next) {
-			cached.commit(next.digest)
-		}
-		f.accept(next)
-		return nil
-	}
-	overruled, err := f.judge(next)
-	if err != nil {
-		return err
-	}
-	cached.commit(next.digest)
-	if overruled { // the source has served it for 48 hours, so it counts as settled
-		next.Since = time.Time{}
-		next = f.recache(next)
-	}
-	f.accept(next)
-	return nil
+	served := version[T]{header: f.headerOf(response, time.Hour), digest: absent}
+	served.Absent, served.validators = true, validators{}
+	return f.submit(offer[T]{served: served}, nil)
 }

@@ -30,7 +30,7 @@ type Options struct {
 	MinRefresh time.Duration     // the least time that a download stays fresh; default 5m
 	MaxRefresh time.Duration     // the most; default 24h
 	UserAgent  string            // default "rdap-redirector"
-	Transport  http.RoundTripper // default http.DefaultTransport
+	Transport  http.RoundTripper // default http.DefaultTransport, with HTTP/2 pings
 	Logger     *slog.Logger      // default none
 }
 
@@ -39,9 +39,9 @@ type Fetcher struct {
 	options Options
 	client  *http.Client
 
-	// fresh holds each file's copy until the source is to be asked again. A file
-	// is due when it has no live item here.
-	fresh *cache.Cache
+	// schedule has an item for each file that is not due. It expires by the wall clock,
+	// and its value is the same moment by the monotonic clock.
+	schedule *cache.Cache
 
 	health health
 
@@ -56,11 +56,25 @@ func New(options Options) *Fetcher {
 	options.MaxRefresh = cmp.Or(options.MaxRefresh, 24*time.Hour)
 	options.UserAgent = cmp.Or(options.UserAgent, "rdap-redirector")
 	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
+	if options.Transport == nil {
+		options.Transport = withPings(http.DefaultTransport)
+	}
 	// No janitor: there is one item for each file, and it is soon replaced.
-	f := &Fetcher{options: options, fresh: cache.New(cache.NoExpiration, 0), groups: map[string]*group{}}
+	f := &Fetcher{options: options, schedule: cache.New(cache.NoExpiration, 0), groups: map[string]*group{}}
 	f.health.hosts = map[string]*trouble{}
 	f.client = &http.Client{Transport: options.Transport, CheckRedirect: f.checkRedirect}
 	return f
+}
+
+// withPings gives up a silent HTTP/2 connection, which every retry would otherwise use again.
+func withPings(transport http.RoundTripper) http.RoundTripper {
+	standard, ok := transport.(*http.Transport)
+	if !ok {
+		return transport
+	}
+	standard = standard.Clone()
+	standard.HTTP2 = &http.HTTP2Config{SendPingTimeout: 10 * time.Second, PingTimeout: 5 * time.Second}
+	return standard
 }
 
 // RefreshAll makes every running file ask its source now, however fresh it is.

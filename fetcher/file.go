@@ -29,7 +29,7 @@ type Spec[T any] struct {
 	HoldBack func(loaded, offered T) error
 
 	// Drift is HoldBack against the latest version that was in use for 48 hours, so
-	// that small steps add up, and a short-lived mistake is never the measure.
+	// that small steps add up, and a short-lived mistake is never the baseline.
 	Drift func(settled, offered T) error
 
 	// Group names optional URLs that lie together, and that are refreshed at the same
@@ -55,44 +55,35 @@ type Status struct {
 
 // File is a file that is kept fresh. Its methods may be called concurrently.
 type File[T any] struct {
-	spec    Spec[T]
-	fetcher *Fetcher
-	url     *url.URL // nil for a local file
-	key     string   // in fetcher.fresh
-	wake    chan struct{}
-	member  *member // nil with no Spec.Group
-	log     *slog.Logger
+	spec      Spec[T]
+	rules     rules[T] // none for a local file: whoever can write it is trusted
+	fetcher   *Fetcher
+	url       *url.URL // nil for a local file
+	cachePath string   // "" for a local file, and with no Options.CacheDir
+	key       string   // in fetcher.schedule
+	wake      chan struct{}
+	member    *member // nil with no Spec.Group
+	log       *slog.Logger
 
-	turn     sync.Mutex // held through a load or refresh; guards the next five
-	streak   int        // failures since the last success
-	seen     string     // fingerprint of the local file as last read
-	received int64      // bytes of the last download
-	refused  refused
-	settled  snapshot[T] // for Spec.Drift; read from the cache when first needed
+	busy           sync.Mutex // held through a load or refresh; guards the next four
+	failuresInARow int
+	fingerprint    string // of the local file as last read
+	received       int64  // bytes of the last download
+	refused        refused[T]
 
-	mu       sync.Mutex // guards the rest, which changes only under turn as well
-	good     snapshot[T]
+	mu sync.Mutex // guards the rest, which changes only under busy as well
+	state[T]
 	lastErr  error
 	cacheErr error
 	failures uint64
 }
 
-// snapshot is one version of a file. Its digest is "" until there is one.
-type snapshot[T any] struct {
-	header
-	value  T
-	digest string
-}
-
-// absent stands for the digest of an optional file that the source lacks.
-const absent = "absent"
-
-func (s snapshot[T]) present() bool { return s.digest != "" && s.digest != absent }
+const defaultTimeout = 30 * time.Second
 
 // Add gives a Fetcher a file. It reads nothing yet.
 func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 	spec.Limit = cmp.Or(spec.Limit, 32<<20)
-	spec.Timeout = cmp.Or(spec.Timeout, 30*time.Second)
+	spec.Timeout = cmp.Or(spec.Timeout, defaultTimeout)
 	f := &File[T]{spec: spec, fetcher: fetcher, wake: make(chan struct{}, 1)}
 	shown := spec.Location
 	if IsURL(spec.Location) {
@@ -101,6 +92,10 @@ func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 			return nil, err
 		}
 		shown = redact(f.url)
+		f.rules = rules[T]{spec.HoldBack, spec.Drift}
+		if dir := fetcher.options.CacheDir; dir != "" {
+			f.cachePath = cachePathOf(dir, *f.url)
+		}
 	}
 	f.log = fetcher.options.Logger.With("file", shown)
 
@@ -119,7 +114,7 @@ func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 func (f *File[T]) Current() (T, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.good.value, f.good.present()
+	return f.loaded.value, f.loaded.present()
 }
 
 // Status returns the file's state.
@@ -127,13 +122,13 @@ func (f *File[T]) Status() Status {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	status := Status{
-		Absent: f.good.digest == absent, LastSuccess: f.good.Fetched, HeldSince: f.good.HeldSince,
+		Absent: f.loaded.digest == absent, LastSuccess: f.loaded.Fetched, HeldSince: f.loaded.HeldSince,
 		LastError: f.lastErr, Failures: f.failures, CacheError: f.cacheErr,
 	}
 	if f.url != nil {
 		status.URL = redact(f.url)
 	}
-	if !f.frozen() {
+	if !f.cacheOnly() {
 		status.NextRefresh = f.due()
 	}
 	return status

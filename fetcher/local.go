@@ -16,52 +16,52 @@ const pollInterval = time.Second
 // trusted, so only the loss of a whole file is ever held back.
 func (f *File[T]) readLocal() error {
 	fingerprint := fingerprint(f.spec.Location)
-	if fingerprint == f.seen {
+	if fingerprint == f.fingerprint {
 		if f.lastErr == nil {
-			f.accept(f.polled(f.good))
+			return f.submitLocal(f.loaded)
 		}
-		f.rest(pollInterval)
+		f.postpone(pollInterval)
 		return nil
 	}
-	f.seen = ""
+	f.fingerprint = ""
 	next, err := f.openLocal()
 	switch {
 	case err == nil:
-		f.seen = fingerprint
-		f.accept(f.polled(next))
+		f.fingerprint = fingerprint
+		return f.submitLocal(next)
 	case isRefusal(err):
-		f.seen = fingerprint
+		f.fingerprint = fingerprint
 	case f.lastErr != nil && withoutPlace(err).Error() == f.lastErr.Error():
 		// What cannot be read is tried at each poll, and counts as one failure.
-		f.rest(pollInterval)
+		f.postpone(pollInterval)
 		return nil
 	}
 	return err
 }
 
-func (f *File[T]) openLocal() (snapshot[T], error) {
+func (f *File[T]) openLocal() (version[T], error) {
 	file, err := os.Open(f.spec.Location)
 	if err == nil {
 		defer file.Close()
 		return f.read(file)
 	}
 	if !errors.Is(err, fs.ErrNotExist) {
-		return snapshot[T]{}, err
+		return version[T]{}, err
 	}
 	// A link to nothing, or a directory that is gone, is an accident, not an operator removing a file.
 	if _, errLink := os.Lstat(f.spec.Location); errLink == nil {
-		return snapshot[T]{}, fmt.Errorf("it is a link that leads nowhere: %w", fs.ErrNotExist)
+		return version[T]{}, fmt.Errorf("it is a link that leads nowhere: %w", fs.ErrNotExist)
 	}
-	if _, errDir := os.Stat(filepath.Dir(f.spec.Location)); errDir == nil && f.spec.Optional && (f.spec.HoldBack == nil || !f.good.present()) {
-		return snapshot[T]{digest: absent}, nil
+	if _, errDir := os.Stat(filepath.Dir(f.spec.Location)); errDir == nil && f.spec.Optional && (f.spec.HoldBack == nil || !f.loaded.present()) {
+		return version[T]{digest: absent}, nil
 	}
-	return snapshot[T]{}, err
+	return version[T]{}, err
 }
 
-func (*File[T]) polled(s snapshot[T]) snapshot[T] {
-	s.Fetched = time.Now()
-	s.Expires = s.Fetched.Add(pollInterval)
-	return s
+func (f *File[T]) submitLocal(v version[T]) error {
+	v.Fetched = time.Now()
+	v.Expires = v.Fetched.Add(pollInterval)
+	return f.submit(offer[T]{served: v}, nil)
 }
 
 // fingerprint changes when the file does. Small files are hashed, because an

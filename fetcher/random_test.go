@@ -43,6 +43,9 @@ func (s *moodySource) RoundTrip(r *http.Request) (*http.Response, error) {
 	if path.Base(r.URL.Path) != "file" && mood != "hanging" {
 		mood = "absent"
 	}
+	if mood == "small" {
+		mood, content = "good", content+small
+	}
 	s.served[content] = s.served[content] || mood == "good"
 	s.mu.Unlock()
 	w := httptest.NewRecorder()
@@ -71,6 +74,16 @@ func older(loaded, offered string) error {
 		return errors.New("older")
 	}
 	return nil
+}
+
+// small ends a version that has lost most of its entries, which only Drift sees.
+const small = " (small)"
+
+func olderOrSmaller(loaded, offered string) error {
+	if strings.HasSuffix(offered, small) && !strings.HasSuffix(loaded, small) {
+		return errors.New("smaller")
+	}
+	return older(loaded, offered)
 }
 
 var stamp = regexp.MustCompile(`\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)`)
@@ -111,26 +124,31 @@ func TestRandomFaults(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			rng, source := rand.New(rand.NewPCG(seed, 11)), &moodySource{mood: "down", served: map[string]bool{}}
 			options := fetcher.Options{CacheDir: cache, Transport: source, MinRefresh: 3 * time.Hour}
-			// Most are files of IANA's, and the rest the only file of a layer.
-			spec := fetcher.Spec[string]{Location: "https://source.test/file", Parse: parseText, HoldBack: older, Drift: older}
-			if seed%4 == 3 {
-				spec.HoldBack, spec.Drift, spec.Optional, spec.Group = nil, nil, true, "layer"
+			// Half are required files of IANA's, a quarter optional ones, and the rest the only file of a layer, which has no dates.
+			spec := fetcher.Spec[string]{Location: "https://source.test/file", Parse: parseText, HoldBack: older, Drift: olderOrSmaller, Optional: seed%4 >= 2}
+			isLayer := seed%4 == 3
+			if isLayer {
+				spec.HoldBack, spec.Drift, spec.Group = nil, nil, "layer"
 			}
 			p := startProcess(t, options, spec)
 			defer func() { p.stop() }()
 
-			newest, oldSteps, history := 100, 0, ""
+			newest, badSteps, history := 100, 0, ""
 			var last, best string // the last that this process had, and the newest that any has had
+			var emptied bool      // the cache may lack those
+			var knewSmall bool    // a small version came with nothing to compare it with, so it may be the baseline
 			check := func(file *fetcher.File[string], floor string) string {
 				got, has := file.Current()
 				source.mu.Lock()
 				defer source.mu.Unlock()
 				// A step and the gap before it count for 10 hours at most, so fewer than five cannot end a hold.
-				wentBack := got < floor && spec.HoldBack != nil && oldSteps < 5
-				if has && !source.served[got] || last != "" && !has || wentBack {
+				guarded := !isLayer && badSteps < 5 && floor != ""
+				wentBack := guarded && (got < floor || !knewSmall && olderOrSmaller(floor, got) != nil)
+				lost := floor != "" && !has && (isLayer || !spec.Optional)
+				if has && !source.served[got] || lost || wentBack {
 					t.Fatalf("seed %d: serving %q after: %s", seed, got, history)
 				}
-				best = max(best, got)
+				best, knewSmall = max(best, got), knewSmall || strings.HasSuffix(got, small)
 				return got
 			}
 			serve := func(mood string, version int, d time.Duration) {
@@ -139,19 +157,31 @@ func TestRandomFaults(t *testing.T) {
 				time.Sleep(d)
 				synctest.Wait()
 			}
+			lookUp := func(floor string) {
+				second := startProcess(t, options, spec)
+				second.fetcher.RefreshAll()
+				synctest.Wait()
+				if floor != "" {
+					check(second.file, floor)
+				}
+				second.stop()
+			}
 			for range 16 {
-				mood, version := []string{"good", "good", "old", "old", "bad", "cut", "absent", "down", "hanging"}[rng.IntN(9)], newest
+				mood, version := []string{"good", "good", "good", "old", "small", "bad", "cut", "absent", "down", "hanging"}[rng.IntN(10)], newest
 				switch mood {
-				case "good":
+				case "good", "small":
 					newest++
 					version = newest
 				case "old":
-					mood, version = "good", newest-1-rng.IntN(5)
-					oldSteps++
+					version = newest - 1 - rng.IntN(5)
 				}
+				if mood == "old" || mood == "small" || mood == "absent" && spec.Optional {
+					badSteps++
+				}
+				mood = strings.Replace(mood, "old", "good", 1)
 				serve(mood, version, 0)
 
-				event := []string{"", "", "restart", "gap", "wrong clock", "clock step", "second process"}[rng.IntN(7)]
+				event := []string{"", "restart", "gap", "wrong clock", "clock step", "second process", "emptied cache", "withdrawn version"}[rng.IntN(8)]
 				history += event + "; "
 				switch event {
 				case "restart", "gap", "wrong clock":
@@ -162,16 +192,34 @@ func TestRandomFaults(t *testing.T) {
 					case "wrong clock":
 						restamp(t, cache, []time.Duration{year, -year}[rng.IntN(2)])
 					}
+					if emptied {
+						last, best, emptied = "", "", false
+					}
 					p = startProcess(t, options, spec)
 					check(p.file, best)
 				case "clock step":
 					p.fetcher.StepClockBack(year)
 				case "second process":
-					second := startProcess(t, options, spec)
-					second.fetcher.RefreshAll()
-					synctest.Wait()
-					check(second.file, best)
-					second.stop()
+					lookUp(map[bool]string{false: best}[emptied])
+				case "emptied cache": // and a second process, which starts with no copy, fills it again
+					for _, entry := range testkit.Must(os.ReadDir(cache)) {
+						_ = os.Remove(filepath.Join(cache, entry.Name()))
+					}
+					emptied = true
+					lookUp("")
+				case "withdrawn version": // which only a second process has seen
+					if isLayer && last != "" && !strings.HasSuffix(last, small) {
+						serve("good", 9999, 0)
+						lookUp("")
+						_, _ = fmt.Sscanf(last, "v%d", &version)
+						mood = "good"
+						serve(mood, version, time.Minute) // in which a request that hangs comes to its end
+						p.fetcher.RefreshAll()
+						synctest.Wait()
+						if got, _ := p.file.Current(); got != last {
+							t.Fatalf("seed %d: serving %q, which the source does not, after: %s", seed, got, history)
+						}
+					}
 				}
 				serve(mood, version, []time.Duration{time.Second, 10 * time.Minute, 4 * time.Hour}[rng.IntN(3)])
 				last = check(p.file, last)

@@ -13,7 +13,7 @@ import (
 var errTooLarge = errors.New("the file is over the limit")
 
 // read parses a body as it streams by, and takes its digest.
-func (f *File[T]) read(body io.Reader) (snapshot[T], error) {
+func (f *File[T]) read(body io.Reader) (version[T], error) {
 	hash := sha256.New()
 	bounded := &boundedReader{from: io.TeeReader(body, hash), limit: f.spec.Limit}
 	value, err := f.spec.Parse(bounded)
@@ -23,11 +23,11 @@ func (f *File[T]) read(body io.Reader) (snapshot[T], error) {
 	f.received = bounded.read
 	switch {
 	case bounded.err != nil:
-		return snapshot[T]{}, bounded.err
+		return version[T]{}, bounded.err
 	case err != nil:
-		return snapshot[T]{}, fmt.Errorf("%w: %w", ErrInvalid, err)
+		return version[T]{}, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	return snapshot[T]{value: value, digest: hex.EncodeToString(hash.Sum(nil))}, nil
+	return version[T]{value: value, digest: hex.EncodeToString(hash.Sum(nil))}, nil
 }
 
 // boundedReader fails past a limit, and remembers its failure, which tells a

@@ -17,15 +17,19 @@ func (f *File[T]) Load() {
 		if f.url == nil {
 			return f.readLocal()
 		}
-		f.restore()
-		return nil
+		return f.loadCached()
 	})
 }
 
 // Refresh asks the source once, unless the copy is fresh or a retry is not yet
 // due. Status tells of any failure.
 func (f *File[T]) Refresh(ctx context.Context) {
-	if f.frozen() || f.untilDue() > 0 {
+	select {
+	case <-f.wake:
+		f.startAfresh()
+	default:
+	}
+	if f.cacheOnly() || f.untilDue() > 0 {
 		return
 	}
 	f.attempt(func() error {
@@ -49,58 +53,36 @@ func (f *File[T]) Run(ctx context.Context) {
 		f.Refresh(ctx)
 		// Timers stand still while a machine sleeps, so look at the clock now and then.
 		due := time.After(min(f.untilDue(), time.Minute))
-		if f.frozen() {
+		if f.cacheOnly() {
 			due = nil
 		}
 		select {
 		case <-ctx.Done():
 		case <-f.wake:
-			f.fetcher.fresh.Delete(f.key)
-			f.turn.Lock()
-			f.seen, f.refused = "", refused{}
-			f.turn.Unlock()
-			if f.frozen() {
-				f.Load()
-			}
+			f.startAfresh()
 		case <-due:
 		}
 	}
 }
 
-func (f *File[T]) frozen() bool { return f.url != nil && f.fetcher.options.Offline }
+// cacheOnly reports whether the file's source may not be asked.
+func (f *File[T]) cacheOnly() bool { return f.url != nil && f.fetcher.options.Offline }
 
-// lease is an item of Fetcher.fresh.
-type lease[T any] struct {
-	copy snapshot[T]
-	ends time.Time // by the monotonic clock; go-cache keeps the wall clock's
-}
-
-// due returns when the source is next asked, or zero for now. That is the sooner of two clocks'
-// times, as the monotonic one stands still while a machine sleeps, and the wall clock can step back.
-func (f *File[T]) due() time.Time {
-	item, expires, live := f.fetcher.fresh.GetWithExpiration(f.key)
-	if !live {
-		return time.Time{}
-	}
-	if left := time.Until(item.(lease[T]).ends); left < time.Until(expires)-time.Second {
-		return time.Now().Add(left)
-	}
-	return expires
-}
-
-func (f *File[T]) untilDue() time.Duration { return max(time.Until(f.due()), 0) }
-
-// rest leaves the source alone for a while.
-func (f *File[T]) rest(d time.Duration) {
-	if d > 0 { // go-cache reads any other as "for ever"
-		f.fetcher.fresh.Set(f.key, lease[T]{f.good, time.Now().Add(d)}, d)
+// startAfresh makes the file due, and forgets what was read or refused.
+func (f *File[T]) startAfresh() {
+	f.fetcher.schedule.Delete(f.key)
+	f.busy.Lock()
+	f.fingerprint, f.refused = "", refused[T]{}
+	f.busy.Unlock()
+	if f.cacheOnly() {
+		f.Load()
 	}
 }
 
 // attempt runs one step, and turns its error or panic into a later retry.
 func (f *File[T]) attempt(step func() error) {
-	f.turn.Lock()
-	defer f.turn.Unlock()
+	f.busy.Lock()
+	defer f.busy.Unlock()
 	defer func() {
 		if cause := recover(); cause != nil {
 			f.fail(fmt.Errorf("internal error: %v", cause))
@@ -112,7 +94,7 @@ func (f *File[T]) attempt(step func() error) {
 }
 
 func (f *File[T]) fail(err error) {
-	f.streak++
+	f.failuresInARow++
 	f.mu.Lock()
 	f.lastErr = withoutPlace(err)
 	f.failures++
@@ -120,27 +102,18 @@ func (f *File[T]) fail(err error) {
 
 	cause := problems.Summary(f.lastErr.Error())
 	if f.url == nil {
-		f.rest(pollInterval)
-		f.log.Warn("file not loaded", "cause", cause, "last_good_copy", f.good.present())
+		f.postpone(pollInterval)
+		f.log.Warn("file not loaded", "cause", cause, "last_good_copy", f.loaded.present())
 		return
 	}
 	wait := f.backoff(err)
-	f.rest(wait)
-	if f.fetcher.health.failed(f.url.Host, f.key, cause) {
-		f.fetcher.options.Logger.Warn("the source is failing", "host", f.url.Host, "file", path.Base(f.url.Path), "cause", cause, "last_good_copy", f.good.present())
+	f.postpone(wait)
+	if errors.Is(err, errHeld) {
+		if f.fetcher.health.failed(f.url.Host, f.key, f.key+cause) {
+			f.log.Warn("a download is held back", "cause", cause, "cached_copy", f.cachePath)
+		}
+	} else if f.fetcher.health.failed(f.url.Host, f.key, cause) {
+		f.fetcher.options.Logger.Warn("the source is failing", "host", f.url.Host, "file", path.Base(f.url.Path), "cause", cause, "last_good_copy", f.loaded.present())
 	}
 	f.log.Debug("refresh failed", "cause", cause, "retry_in", wait.Round(100*time.Millisecond).String())
-}
-
-// accept makes next the last good copy, fresh until next.Expires.
-func (f *File[T]) accept(next snapshot[T]) {
-	changed := next.digest != f.good.digest
-	f.streak, f.refused = 0, refused{}
-	f.mu.Lock()
-	f.good, f.lastErr = next, nil
-	f.mu.Unlock()
-	f.rest(time.Until(next.Expires))
-	if changed && f.spec.OnChange != nil {
-		f.spec.OnChange()
-	}
 }

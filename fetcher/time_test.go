@@ -2,7 +2,11 @@ package fetcher_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"log/slog"
+	"net/http"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -133,5 +137,76 @@ func TestASlowDownloadDoesNotUndoALaterOne(t *testing.T) {
 		testkit.Must(fetcher.Add(fetcher.New(f.options), slow)).Refresh(f.Context())
 		f.restart()
 		f.expect("two", 2)
+	})
+}
+
+func TestWhatIsHeldBackDoesNotComeInByTheCache(t *testing.T) {
+	for name, handler := range map[string]http.HandlerFunc{"a small file": testkit.File("v2" + small), "an absence": http.NotFound} {
+		for _, offline := range []bool{false, true} {
+			t.Run(fmt.Sprint(name, offline), func(t *testing.T) {
+				inBubble(t, func(f *fixture) {
+					f.spec.HoldBack, f.spec.Drift, f.spec.Optional = older, olderOrSmaller, true
+					f.Set("file", testkit.File("v1"))
+					f.restart()
+					online := f.options
+					f.options.Offline = offline
+					f.restart()
+					f.Set("file", handler)
+					f.sleep(2 * time.Hour)
+					_ = os.Remove(f.cacheFile())
+					testkit.Must(fetcher.Add(fetcher.New(online), f.spec)).Refresh(f.Context())
+					f.fetcher.RefreshAll()
+					f.sleep(3 * time.Hour)
+					f.expect("v1", -1)
+					testkit.WantText(f.T, fmt.Sprint(f.file.Status().LastError), "held back", map[bool]string{false: "remove the cached copy", true: "restart the service"}[offline])
+				})
+			})
+		}
+	}
+}
+
+func TestTheSourceBeatsTheCache(t *testing.T) {
+	inBubble(t, func(f *fixture) {
+		changes := 0
+		f.spec.OnChange = func() { changes++ }
+		f.Set("file", testkit.File("right"))
+		f.restart()
+		f.sleep(time.Minute)
+		spec := f.spec
+		spec.OnChange = nil
+		f.Set("file", testkit.File("wrong"))
+		testkit.Must(fetcher.Add(fetcher.New(f.options), spec)).Refresh(f.Context())
+		wrong := testkit.Read(f.cacheFile())
+		f.Set("file", testkit.File("right"))
+		f.sleep(time.Hour)
+		f.expect("right", 3)
+		if changes != 1 || testkit.Read(f.cacheFile()) != wrong {
+			f.Errorf("%d changes, and after a 304 the cache holds:\n%s", changes, testkit.Read(f.cacheFile()))
+		}
+		f.sleep(time.Hour)
+		f.options.Offline = true
+		f.restart()
+		f.expect("right", 4)
+	})
+}
+
+func TestAHoldSaysHowMuchHasBeenSeen(t *testing.T) {
+	inBubble(t, func(f *fixture) {
+		var log testkit.Log
+		f.options.Logger, f.spec.HoldBack = slog.New(slog.NewTextHandler(&log, nil)), older
+		f.Set("file", testkit.File("v2"))
+		f.restart()
+		f.Set("file", testkit.File("v1"))
+		for day := range 9 { // as for someone who runs lookup once a day
+			f.stop()
+			testkit.WantText(f.T, log.String(), "NOT accepting")
+			f.sleep(24 * time.Hour)
+			f.restart()
+			if day < 8 {
+				testkit.WantText(f.T, f.file.Status().LastError.Error(), fmt.Sprintf("seen for %d of the 48 hours", 6*day), "to accept it now", "NOT "+f.options.CacheDir)
+			}
+		}
+		f.expect("v1", -1)
+		testkit.WantText(f.T, log.String(), "cached_copy="+f.cacheFile(), "accepting a file that was held back")
 	})
 }

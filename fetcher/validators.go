@@ -31,10 +31,10 @@ func (v validators) confirmedBy(h http.Header) bool {
 }
 
 // refused is a version that need not be downloaded again to be refused again.
-type refused struct {
-	validators
-	cause error
-	until time.Time // when it gets another look, in case the source's validators are unsound
+type refused[T any] struct {
+	version version[T] // of a file that could not be read, only the header
+	cause   error
+	until   time.Time // when it is downloaded all the same, in case the source's validators are unsound
 }
 
 // isRefusal tells a fault of the file from one of its transfer.
@@ -42,17 +42,12 @@ func isRefusal(err error) bool {
 	return errors.Is(err, ErrInvalid) || errors.Is(err, errTooLarge) || errors.Is(err, errHeld)
 }
 
-// remember takes a download and what came of it.
-func (f *File[T]) remember(response *http.Response, err error) {
-	f.refused = refused{}
+// refusalOf returns what to remember of a download that ended with err, which may be nothing.
+func refusalOf[T any](response *http.Response, served version[T], err error) refused[T] {
 	// A body that ends with its connection may have been cut, and the file be sound.
 	unframed := response.ContentLength < 0 && response.ProtoMajor == 1 && response.TransferEncoding == nil && !response.Uncompressed
-	v := validatorsOf(response.Header)
-	if !isRefusal(err) || v == (validators{}) || unframed && errors.Is(err, ErrInvalid) {
-		return
+	if !isRefusal(err) || served.validators == (validators{}) || unframed && errors.Is(err, ErrInvalid) {
+		return refused[T]{}
 	}
-	f.refused = refused{v, err, time.Now().Add(24 * time.Hour)}
-	if end := time.Now().Add(f.holdLeft()); errors.Is(err, errHeld) && end.Before(f.refused.until) {
-		f.refused.until = end
-	}
+	return refused[T]{served, err, time.Now().Add(24 * time.Hour)}
 }

@@ -4,6 +4,7 @@ package atomicfile
 
 import (
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -49,6 +50,23 @@ func (f *File) Write(p []byte) (int, error) {
 		_, f.err = f.temp.Write(p)
 	}
 	return len(p), nil
+}
+
+// Written returns what has been written so far. Reading it fails if writing did.
+func (f *File) Written() io.Reader { return &written{file: f} }
+
+type written struct {
+	file   *File
+	offset int64
+}
+
+func (w *written) Read(p []byte) (int, error) {
+	if w.file.err != nil {
+		return 0, w.file.err
+	}
+	n, err := w.file.temp.ReadAt(p, w.offset)
+	w.offset += int64(n)
+	return n, err
 }
 
 // Err returns the first error so far.

@@ -2,19 +2,16 @@ package fetcher
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 )
 
 // group is the files of one Spec.Group. A 404 for one of them means that it was removed
 // only if the source still has another; a source that has none of them is broken.
-
 type group struct {
 	mu      sync.Mutex
 	members []*member
@@ -89,7 +86,7 @@ func (m *member) anyOtherFound(ctx context.Context) bool {
 	return slices.ContainsFunc(others, found)
 }
 
-func isMissing(code int) bool { return code == http.StatusNotFound || code == http.StatusGone }
+func isNotFound(code int) bool { return code == http.StatusNotFound || code == http.StatusGone }
 
 // confirmAbsence returns nil if the source has other files of the group.
 func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error {
@@ -98,7 +95,7 @@ func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error 
 	}
 	none := fmt.Errorf("%w, and no other file is found under that URL", answer)
 	// With no copy to lose, it is enough that another file was found at its last try.
-	if !f.good.present() {
+	if !f.loaded.present() {
 		if f.member.anyOtherFound(ctx) {
 			return nil
 		}
@@ -107,7 +104,7 @@ func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error 
 	if !slices.ContainsFunc(f.member.others(), func(m *member) bool { return f.fetcher.status(ctx, m.url) == http.StatusOK }) {
 		return none
 	}
-	if !isMissing(f.fetcher.status(ctx, f.url)) { // the source has come back in between
+	if !isNotFound(f.fetcher.status(ctx, f.url)) { // the source has come back in between
 		return answer
 	}
 	return nil
@@ -121,21 +118,4 @@ func (f *Fetcher) status(ctx context.Context, u *url.URL) int {
 	}
 	_ = response.Body.Close()
 	return response.StatusCode
-}
-
-func (f *File[T]) receiveAbsence(header header) error {
-	defer f.lockCache()()
-	if f.adopt() {
-		return nil
-	}
-	if f.spec.HoldBack != nil && f.good.present() {
-		if err := f.holdBack(absent, errors.New("the source no longer has the file")); err != nil {
-			return err
-		}
-	}
-	header.Absent = true
-	header.validators = validators{}
-	header.Since = time.Time{}
-	f.accept(f.recache(snapshot[T]{header: header, digest: absent}))
-	return nil
 }
