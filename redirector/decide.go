@@ -18,7 +18,8 @@ type decision struct {
 	match       *matcher.Match    // with a refusal: nil, an entry with no server, or one of our own
 	service     *registry.Service // the entry's, less our own base URLs
 	base        registry.BaseURL
-	provisional bool // made while data was missing, so not to be cached for long
+	missing     []matcher.Source // the layers that might have changed it
+	provisional bool             // made while data was missing, so not to be cached for long
 }
 
 // way is how a query came.
@@ -27,10 +28,13 @@ type way struct{ secure, relayed bool }
 // decide is the one function behind redirects, the relay, /explain, the page and the
 // lookup command. The path is still escaped, and starts after the base path.
 func (r *Redirector) decide(path, rawQuery string, via way) decision {
-	// Asked first, so that it is never newer than the table.
-	numbersProvisional := r.options.NumbersProvisional != nil && r.options.NumbersProvisional()
-	d := decision{way: via, table: r.options.Table()}
+	d := decision{way: via}
 	d.refusal = r.parser.Parse(&d.Query, path, rawQuery)
+	// What is missing is asked first, so that it is never newer than the table.
+	kind := d.Resource.Kind()
+	missing := r.options.MissingLayers(kind)
+	numbersProvisional := r.options.NumbersProvisional != nil && r.options.NumbersProvisional()
+	d.table = r.options.Table()
 	if d.refusal != nil || d.Kind == query.Help {
 		return d
 	}
@@ -39,9 +43,9 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 		d.match = r.tldServer
 	default:
 		d.match = winner(d.table, &d.Query)
-		kind := d.Resource.Kind()
+		d.missing = missing
 		_, loaded := d.table.Published(kind)
-		d.provisional = !loaded || numbersProvisional && kind != registry.DNS && kind != registry.ObjectTags
+		d.provisional = !loaded || len(missing) > 0 || numbersProvisional && kind != registry.DNS && kind != registry.ObjectTags
 	}
 	switch {
 	case !r.options.RegisteredDomain:

@@ -114,6 +114,11 @@ func (r *Redirector) explainRedirect(e *Explanation, d *decision) {
 	e.Status, e.Location, e.Alternates = r.options.RedirectStatus, d.url(d.base), d.alternates()
 	e.Source, e.Entry = d.match.Source.String(), d.match.Entry
 	e.Description = []string{r.describeMatch(d)}
+	for _, layer := range d.missing {
+		if layer != matcher.IANA { // the starter table's own words say that
+			e.Description = append(e.Description, "The "+layer.String()+" layer has not loaded, and may change this answer.")
+		}
+	}
 	for _, match := range d.table.Matches(d.Resource) {
 		if match != d.match {
 			e.Lost = append(e.Lost, Candidate{match.Source.String(), match.Entry, match.Service.URL().String()})

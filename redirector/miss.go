@@ -44,6 +44,12 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 			caution, "Try again shortly.")
 	}
 
+	if layer := d.awaitedLayer(); layer != 0 {
+		return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
+			"This service has not loaded the operator's "+layer.String()+", which may know the server for this "+what+".",
+			caution, "Try again shortly. If it lasts, /status gives the cause.")
+	}
+
 	status, reason := r.options.MissStatus, refusal.NoKnownServer
 	lines := []string{"No RDAP server is known for this " + what + ".", caution}
 	page := tldPage(d)
@@ -81,6 +87,20 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 		status = http.StatusNotImplemented
 	}
 	return &refusal.Refusal{Status: status, Reason: reason, Description: lines, Help: page}
+}
+
+// awaitedLayer returns a missing override or supplement that might have given a miss its server, or 0.
+func (d *decision) awaitedLayer() matcher.Source {
+	// No entry of another layer beats an override's, unless that is the catch-all tag.
+	if d.match != nil && d.match.Source == matcher.Override && (d.match.Entry != "" || d.Resource.Kind() != registry.ObjectTags) {
+		return 0
+	}
+	for _, layer := range d.missing {
+		if layer == matcher.Override || layer == matcher.Supplement {
+			return layer
+		}
+	}
+	return 0
 }
 
 // ownSpace answers a decision whose entry leads back here (RFC 9110, 15.5.20).

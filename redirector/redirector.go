@@ -44,6 +44,10 @@ type Options struct {
 	// NumbersProvisional reports that data is missing which may move any address or
 	// AS number. Their redirects are then cached for a minute at most. It may be nil.
 	NumbersProvisional func() bool
+	// MissingLayers returns the layers that are set for a registry, and that Table still
+	// lacks. That registry's redirects are then cached for a minute at most, and a query that a
+	// missing override or supplement might have answered gets 503. /readyz?need= asks it too. It may be nil.
+	MissingLayers func(registry.Kind) []matcher.Source
 
 	// RegisteredDomain sends a domain lookup out as the name that a registry would
 	// hold: www.example.co.uk as example.co.uk.
@@ -106,6 +110,9 @@ func New(options Options) (*Redirector, error) {
 	options.Logger = cmp.Or(options.Logger, slog.Default())
 	if options.Now == nil {
 		options.Now = time.Now
+	}
+	if options.MissingLayers == nil {
+		options.MissingLayers = func(registry.Kind) []matcher.Source { return nil }
 	}
 	if err := options.check(); err != nil {
 		return nil, err

@@ -40,8 +40,8 @@ type bootstrapFile struct {
 	layer    matcher.Source
 	kind     registry.Kind
 	location string
-	late     bool        // Open gave up waiting for it
-	tried    atomic.Bool // its source has been asked once, if it may be
+	timedOut bool        // Open gave up waiting for it
+	asked    atomic.Bool // its source has been asked once, if it may be
 }
 
 func (f *bootstrapFile) title() string { return f.layer.String() + " " + f.kind.FileName() }

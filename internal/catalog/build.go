@@ -24,6 +24,7 @@ type edition struct {
 	changes   []Change           // newest first
 	merged    []func() *Document // by kind
 	alarms    map[*bootstrapFile]alarm
+	missing   [registry.ObjectTags + 1][]matcher.Source // by kind
 }
 
 // rebuild builds the next edition aside and publishes it in one swap.
@@ -43,6 +44,8 @@ func (c *Catalog) rebuild() {
 			statistics = append(statistics, stats)
 			b.stats[file] = stats
 			b.addWarnings(file.title(), stats.Warnings)
+		} else {
+			b.noteMissing(matcher.RIRStats, registry.IPv4, registry.IPv6, registry.ASN)
 		}
 	}
 	b.table = matcher.New(b.layers, holdings(statistics, b.iana))
@@ -87,6 +90,9 @@ func (b *builder) addWarnings(title string, warnings []error) {
 func (b *builder) addBootstrap(file *bootstrapFile) {
 	document, loaded := file.Current()
 	if !loaded {
+		if !file.Status().Absent {
+			b.noteMissing(file.layer, file.kind)
+		}
 		if file.layer == matcher.IANA && !b.options.NoStarter {
 			b.addLayer(matcher.Starter, builtin.Starter(file.kind))
 		}

@@ -25,6 +25,7 @@ type Options struct {
 	RIRStats     []string // files, URLs, or "all"
 	UnlistedTLDs bool
 	NoStarter    bool
+	Offline      bool               // as the fetcher is
 	PublicURLs   []registry.BaseURL // a catch-all is never sent to these
 }
 
@@ -45,6 +46,22 @@ type Catalog struct {
 // since answers without them would be wrong; but it waits for them only briefly.
 // RIR statistics wait for LoadStats. An error is a mistake of the operator's.
 func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slog.Logger) (*Catalog, error) {
+	return open(files, options, log, func(c *Catalog) {
+		each(c.bootstrap, func(file *bootstrapFile) {
+			if file.layer != matcher.IANA && file.Status().LastSuccess.IsZero() {
+				file.timedOut = !c.refreshBriefly(ctx, file)
+			}
+		})
+	})
+}
+
+// OpenComplete is Open for a command whose output must lack no layer. It brings every
+// file up to date, and waits for slow sources too. Failures says what is still lacking.
+func OpenComplete(ctx context.Context, files *fetcher.Fetcher, options Options, log *slog.Logger) (*Catalog, error) {
+	return open(files, options, log, func(c *Catalog) { c.refreshPatiently(ctx) })
+}
+
+func open(files *fetcher.Fetcher, options Options, log *slog.Logger, fetch func(*Catalog)) (*Catalog, error) {
 	c := &Catalog{options: options, log: log}
 	err := errors.Join(
 		c.addSource(files, matcher.IANA, "--source", options.Source),
@@ -56,20 +73,23 @@ func Open(ctx context.Context, files *fetcher.Fetcher, options Options, log *slo
 		return nil, err
 	}
 
-	each(c.bootstrap, func(file *bootstrapFile) {
-		file.Load()
-		if file.layer != matcher.IANA && file.Status().LastSuccess.IsZero() {
-			file.late = !c.refreshBriefly(ctx, file)
-		}
-	})
-	for _, file := range c.bootstrap {
-		err = errors.Join(err, file.mistake())
+	each(c.bootstrap, (*bootstrapFile).Load)
+	if err := c.mistakes(); err != nil { // before any wait for the network
+		return nil, err
 	}
-	if err != nil {
+	fetch(c)
+	if err := c.mistakes(); err != nil {
 		return nil, err
 	}
 	c.rebuild()
 	return c, nil
+}
+
+func (c *Catalog) mistakes() (err error) {
+	for _, file := range c.bootstrap {
+		err = errors.Join(err, file.mistake())
+	}
+	return err
 }
 
 // Table returns the current table. It takes no lock.

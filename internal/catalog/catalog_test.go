@@ -43,7 +43,7 @@ func open(t *testing.T, fetching fetcher.Options, options catalog.Options) fixtu
 	if err != nil {
 		t.Fatal(err)
 	}
-	return fixture{t, c, files, testkit.Must(redirector.New(redirector.Options{Table: c.Table, PublicURLs: options.PublicURLs}))}
+	return fixture{t, c, files, testkit.Must(redirector.New(redirector.Options{Table: c.Table, MissingLayers: c.MissingLayers, PublicURLs: options.PublicURLs}))}
 }
 
 // run keeps the files fresh until the test ends.

@@ -13,6 +13,7 @@ import (
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/testkit"
+	"rdap-redirector/registry"
 )
 
 func TestLayersRank(t *testing.T) {
@@ -61,7 +62,7 @@ func TestPoolsYieldToWhatAnotherRIRHasGivenOut(t *testing.T) {
 		lacnic||ipv4|nonsense|0||available
 	`)
 	f := open(t, fetcher.Options{}, catalog.Options{Source: source, RIRStats: []string{testkit.Path("testdata", "delegated"), other}})
-	if !f.StatsMissing() {
+	if len(f.MissingLayers(registry.ASN)) != 1 || len(f.MissingLayers(registry.DNS)) != 0 {
 		t.Error("the statistics are not read yet")
 	}
 	f.LoadStats()
@@ -71,7 +72,7 @@ func TestPoolsYieldToWhatAnotherRIRHasGivenOut(t *testing.T) {
 		AS3201        rir-stats la.example
 		193.10.0.1    iana ri.example
 		193.10.0.129  rir-stats ap.example`)
-	if f.StatsMissing() || len(f.Status().Warnings) > 0 {
+	if len(f.MissingLayers(registry.ASN)) > 0 || len(f.Status().Warnings) > 0 {
 		t.Errorf("got %+v", f.Status())
 	}
 }

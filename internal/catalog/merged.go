@@ -22,13 +22,13 @@ func (c *Catalog) Merged(kind registry.Kind) (*Document, fetcher.Status) {
 // awaitsLayer reports whether a file that adds to a registry has neither loaded nor failed yet.
 func (c *Catalog) awaitsLayer(kind registry.Kind) bool {
 	awaited := func(file *bootstrapFile) bool {
-		if file.kind != kind || file.tried.Load() || c.current.Load().documents[file] != nil {
+		if file.kind != kind || file.asked.Load() || c.current.Load().documents[file] != nil {
 			return false
 		}
 		status := file.Status()
 		return !status.Absent && status.Failures == 0
 	}
-	awaitedStats := func(file *statsFile) bool { return !file.tried.Load() && c.current.Load().stats[file] == nil }
+	awaitedStats := func(file *statsFile) bool { return !file.asked.Load() && c.current.Load().stats[file] == nil }
 	return slices.ContainsFunc(c.bootstrap, awaited) || !hasNames(kind) && slices.ContainsFunc(c.stats, awaitedStats)
 }
 

@@ -13,8 +13,14 @@ import (
 	"rdap-redirector/matcher"
 )
 
-// patience is how long a source may hold up a start or a command that can do without it.
-const patience = 3 * time.Second
+const (
+	// patience is how long a source may hold up a start or a command that can do without it.
+	patience = 3 * time.Second
+
+	// staleStats is the age from which a command waits for new statistics. A real download
+	// does not fit into patience, so without a running service they would stay old for ever.
+	staleStats = 7 * 24 * time.Hour
+)
 
 // refresher is a file of any type.
 type refresher interface {
@@ -56,12 +62,12 @@ func (c *Catalog) eachFile(bootstrap func(*bootstrapFile), stats func(*statsFile
 
 // Run keeps every file fresh until ctx ends.
 func (c *Catalog) Run(ctx context.Context) {
-	c.eachFile(func(file *bootstrapFile) { run(ctx, file, &file.tried) }, func(file *statsFile) { run(ctx, file, &file.tried) })
+	c.eachFile(func(file *bootstrapFile) { run(ctx, file, &file.asked) }, func(file *statsFile) { run(ctx, file, &file.asked) })
 }
 
-func run(ctx context.Context, file refresher, tried *atomic.Bool) {
+func run(ctx context.Context, file refresher, asked *atomic.Bool) {
 	file.Refresh(ctx)
-	tried.Store(true)
+	asked.Store(true)
 	file.Run(ctx)
 }
 
@@ -69,16 +75,23 @@ func run(ctx context.Context, file refresher, tried *atomic.Bool) {
 // briefly for a local layer, and for a file of which there is a stale copy.
 func (c *Catalog) Refresh(ctx context.Context) {
 	each(c.bootstrap, func(file *bootstrapFile) {
-		if !file.late {
+		if !file.timedOut {
 			c.refresh(ctx, file, file.layer == matcher.IANA && file.Status().LastSuccess.IsZero())
 		}
 	})
 }
 
-// RefreshStats is Refresh for the statistics.
+// RefreshStats is Refresh for the statistics. It also waits for those whose copy is over a week old.
 func (c *Catalog) RefreshStats(ctx context.Context) {
 	c.LoadStats()
-	each(c.stats, func(file *statsFile) { c.refresh(ctx, file, file.Status().LastSuccess.IsZero()) })
+	each(c.stats, func(file *statsFile) {
+		status := file.Status()
+		old := time.Since(status.LastSuccess) > staleStats
+		if old && !status.LastSuccess.IsZero() && !c.options.Offline {
+			c.log.Warn("waiting for new statistics, as the cached copy is over a week old", "file", file.title(), "fetched", status.LastSuccess.Format(time.DateOnly))
+		}
+		c.refresh(ctx, file, old)
+	})
 }
 
 func (c *Catalog) refresh(ctx context.Context, file refresher, needed bool) {
@@ -98,14 +111,13 @@ type Download interface {
 	Status() fetcher.Status
 }
 
-// Insist refreshes a file, and tries up to three more times if the source asks
-// for a wait of a minute or less.
-func Insist(ctx context.Context, file Download) {
+// RefreshWithRetries refreshes a file, and tries up to three more times if the
+// source asks for a wait of a minute or less.
+func RefreshWithRetries(ctx context.Context, file Download) {
 	file.Refresh(ctx)
 	for range 3 {
-		var answer interface{ Throttled() bool }
 		status := file.Status()
-		if !errors.As(status.LastError, &answer) || !answer.Throttled() || time.Until(status.NextRefresh) > time.Minute {
+		if !isThrottled(status) || time.Until(status.NextRefresh) > time.Minute {
 			return
 		}
 		select {
@@ -117,10 +129,23 @@ func Insist(ctx context.Context, file Download) {
 	}
 }
 
-// Complete brings every file up to date, waiting for slow sources too, and returns
-// what could not be loaded. It is for a command whose output must lack no layer.
-func (c *Catalog) Complete(ctx context.Context) (err error) {
-	c.eachFile(func(file *bootstrapFile) { Insist(ctx, file) }, func(file *statsFile) { Insist(ctx, file) })
+func isThrottled(status fetcher.Status) bool {
+	var answer interface{ Throttled() bool }
+	return errors.As(status.LastError, &answer) && answer.Throttled()
+}
+
+func (c *Catalog) refreshPatiently(ctx context.Context) {
+	c.eachFile(func(file *bootstrapFile) { RefreshWithRetries(ctx, file) }, func(file *statsFile) { RefreshWithRetries(ctx, file) })
+	// A layer's 404 means "absent" only once another of its files is found, which may have taken a retry.
+	each(c.bootstrap, func(file *bootstrapFile) {
+		if file.layer != matcher.IANA && !isThrottled(file.Status()) {
+			RefreshWithRetries(ctx, file)
+		}
+	})
+}
+
+// Failures lists the files that are not loaded, or whose last refresh failed.
+func (c *Catalog) Failures() (err error) {
 	for _, file := range c.Status().Files {
 		if file.LastError != "" || !file.Loaded && !file.Absent {
 			err = errors.Join(err, fmt.Errorf("%s %s: %s", file.Layer, file.Name, cmp.Or(file.LastError, NotCached)))

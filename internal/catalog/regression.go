@@ -47,7 +47,7 @@ func statsRegression(loaded, offered *registry.Stats) error {
 	return both(older(loaded.Date, offered.Date), shrunken(float64(loaded.Records-offered.Records), float64(loaded.Records), "records"))
 }
 
-// older never takes a date in the future as the measure: every correction would be older.
+// older ignores a loaded date that lies in the future, as every correction would be older than that.
 func older(loaded, offered time.Time) error {
 	// A device with no battery starts with its clock in the past. An hour allows for skew.
 	future := loaded.After(time.Now().Add(time.Hour)) && loaded.After(builtin.StarterDate)

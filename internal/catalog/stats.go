@@ -22,7 +22,7 @@ import (
 type statsFile struct {
 	*fetcher.File[*registry.Stats]
 	name  string      // unique, and safe to show
-	tried atomic.Bool // its source has been asked once, if it may be
+	asked atomic.Bool // its source has been asked once, if it may be
 }
 
 func (f *statsFile) title() string { return "rir-stats " + f.name }
@@ -54,9 +54,6 @@ func (c *Catalog) addStats(files *fetcher.Fetcher, given []string) error {
 	}
 	return nil
 }
-
-// StatsMissing reports whether the current table lacks any of the statistics. It takes no lock.
-func (c *Catalog) StatsMissing() bool { return len(c.current.Load().stats) < len(c.stats) }
 
 // holdings gives each RIR what it has allocated or assigned, and what it has in
 // its pools, less what another RIR has given out.

@@ -141,6 +141,10 @@ func Run(ctx context.Context, process Process) int {
 	for _, variable := range in.settings.Ignored {
 		in.log.Warn("ignoring an environment variable that names no setting", "variable", variable)
 	}
+	for _, variable := range unreadableProxies(in.Environ) {
+		in.log.Warn("a proxy variable holds no URL, so that proxy is not used; write http://HOST:PORT, and percent-escape any punctuation in a password",
+			"variable", variable)
+	}
 	return cmd.run(in, ctx)
 }
 
@@ -158,7 +162,12 @@ func (in *invocation) misuse(err error) int {
 
 func (in *invocation) fail(status int, err error) int {
 	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(problems.Clip(line)))
+		in.say(line)
 	}
 	return status
+}
+
+// say writes one line to standard error, whatever the log's level.
+func (in *invocation) say(line string) {
+	fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(problems.Clip(line)))
 }

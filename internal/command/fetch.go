@@ -77,7 +77,7 @@ func (in *invocation) fetchIANA(ctx context.Context, files *fetcher.Fetcher) (do
 		file, err := fetcher.Add(files, spec)
 		if err == nil {
 			file.Load()
-			catalog.Insist(ctx, file)
+			catalog.RefreshWithRetries(ctx, file)
 		}
 		bar.clear()
 		if err != nil {
@@ -97,13 +97,13 @@ func (in *invocation) fetchIANA(ctx context.Context, files *fetcher.Fetcher) (do
 
 // fetchMerged is fetchIANA with every layer.
 func (in *invocation) fetchMerged(ctx context.Context, files *fetcher.Fetcher) (documents []*catalog.Document, status int, err error) {
-	layers, err := catalog.Open(ctx, files, in.settings.Catalog, in.log)
+	bar := newProgress(in.Stderr, in.StderrIsTerminal, "loading every layer")
+	defer bar.clear()
+	layers, err := catalog.OpenComplete(ctx, files, in.settings.Catalog, in.log)
 	if err != nil {
 		return nil, exitUsage, err
 	}
-	bar := newProgress(in.Stderr, in.StderrIsTerminal, "loading every layer")
-	defer bar.clear()
-	if err := layers.Complete(ctx); err != nil {
+	if err := layers.Failures(); err != nil {
 		return nil, exitFailure, err
 	}
 	for _, kind := range registry.Kinds() {

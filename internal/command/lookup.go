@@ -12,6 +12,7 @@ import (
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/textfile"
+	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
 
@@ -35,6 +36,7 @@ func (in *invocation) lookup(ctx context.Context) int {
 		return in.fail(exitUsage, err)
 	}
 	s.catalog.Refresh(ctx)
+	in.reportMissing(s, matcher.Override, matcher.Supplement)
 
 	if len(in.operands) == 0 {
 		in.operands = []string{"-"}
@@ -53,6 +55,7 @@ func (in *invocation) lookup(ctx context.Context) int {
 		if !statsWanted && mayBeNumber(explanation) {
 			statsWanted = true
 			s.catalog.RefreshStats(ctx)
+			in.reportMissing(s, matcher.RIRStats)
 			explanation = s.redirector.Explain(line.text, true)
 		}
 		if err := in.print(explanation); err != nil {

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"io"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -77,6 +79,30 @@ func TestLookupFailsIfItCannotWrite(t *testing.T) {
 		testkit.WantText(t, stderr.String(), "standard output: no space left")
 		if status != 4 {
 			t.Errorf("%s: status %d", format, status)
+		}
+	}
+}
+
+func TestLookupNamesTheLayerThatItLacks(t *testing.T) {
+	down := httptest.NewServer(testkit.Reply(http.StatusBadGateway))
+	defer down.Close()
+	expect(t, 3, "answering without --override, which is missing: dns.json: the source answered 502", "lookup", "--override", down.URL, "a.eu")
+	expect(t, 0, "without --supplement, which is missing: dns.json: it is not in the cache", "lookup", "--log-level", "error", "--offline", "--supplement", down.URL, "a.com")
+	expect(t, 0, "answering without --rir-stats", "lookup", "--rir-stats", down.URL+"/stats", "AS3333")
+	testkit.WantText(t, run(t, command.Process{}, "lookup", "--rir-stats", down.URL+"/stats", "--override", t.TempDir(), "a.com").all, "NOT without")
+}
+
+func TestAnUnreadableProxyVariableIsNamed(t *testing.T) {
+	for value, warned := range map[string]bool{
+		"http://bob:secret%zz@proxy:3128": true, "http://bob:secret#1@proxy:3128": true, "http://": true, "bob:secret@proxy:port": true,
+		"": false, "proxy:3128": false, "bob:secret@proxy:3128": false, "socks5://[::1]:1080": false,
+	} {
+		var stderr strings.Builder
+		command.Run(t.Context(), command.Process{
+			Args: []string{"lookup", "--source", source, "a.com"}, Environ: []string{"https_proxy=" + value, "FTP_PROXY=%zz"}, Stdout: io.Discard, Stderr: &stderr,
+		})
+		if got := stderr.String(); strings.Contains(got, "variable=https_proxy") != warned || strings.Contains(got, "secret") || strings.Contains(got, "FTP") {
+			t.Errorf("%q: got %q", value, got)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/probe"
+	"rdap-redirector/matcher"
 )
 
 const probeDetails = `
@@ -34,6 +35,7 @@ func (in *invocation) probe(ctx context.Context) int {
 		return in.fail(exitUsage, err)
 	}
 	s.catalog.Refresh(ctx)
+	in.reportMissing(s, matcher.Override, matcher.Supplement)
 	targets, err := probeTargets(s, in.operands)
 	if err != nil {
 		return in.misuse(err)

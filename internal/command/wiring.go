@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"path"
@@ -17,6 +18,7 @@ import (
 	"rdap-redirector/internal/server/metrics"
 	"rdap-redirector/internal/server/screen"
 	"rdap-redirector/internal/server/web"
+	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
 
@@ -61,7 +63,7 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	screen, publicURLs := screen.New(screening), in.settings.Catalog.PublicURLs
 	options := in.settings.Redirector
 	options.Table, options.Draining, options.Logger = s.catalog.Table, s.draining.Load, in.log
-	options.PublicURLs, options.NumbersProvisional = publicURLs, s.catalog.StatsMissing
+	options.PublicURLs, options.MissingLayers = publicURLs, s.catalog.MissingLayers
 	options.Screen, options.RateLimitNotice = screen.Judge, screen.Notice()
 	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
@@ -79,6 +81,15 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	site.Mount()
 	s.headers = slices.Concat(s.headers, screen.Headers(), web.Headers())
 	return s, nil
+}
+
+// reportMissing tells the user of a command which of the given layers it has to do without.
+func (in *invocation) reportMissing(s *service, layers ...matcher.Source) {
+	for _, layer := range layers {
+		if why := s.catalog.WhyMissing(layer); why != "" {
+			in.say(fmt.Sprintf("answering without --%s, which is missing: %s", layer, why))
+		}
+	}
 }
 
 // withCertificate adds a failed renewal to the warnings. Its cause names local paths, so it stays in the log.

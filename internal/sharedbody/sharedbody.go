@@ -62,6 +62,15 @@ type sharer struct {
 	content *bytes.Reader
 }
 
+// WriteHeader keeps a 412 or 416, which answers one request's conditions, out of every cache.
+func (s sharer) WriteHeader(status int) {
+	if status >= http.StatusBadRequest {
+		s.Header().Set("Cache-Control", "no-store")
+		s.Header().Del("Expires")
+	}
+	s.ResponseWriter.WriteHeader(status)
+}
+
 func (s sharer) ReadFrom(source io.Reader) (int64, error) {
 	part, limited := source.(*io.LimitedReader)
 	if !limited || part.R != s.content {

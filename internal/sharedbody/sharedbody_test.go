@@ -43,3 +43,16 @@ func TestSendIsDoneOnce(t *testing.T) {
 		t.Errorf("done: %d, and then %d", before, done)
 	}
 }
+
+func TestAFailedConditionIsNotCached(t *testing.T) {
+	for header, want := range map[[2]string]string{{"If-Match", `"other"`}: "412 no-store ", {"Range", "bytes=9-"}: "416 no-store ", {"If-Match", "*"}: "200 public soon"} {
+		w, request := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/", nil)
+		request.Header.Set(header[0], header[1])
+		w.Header().Set("Cache-Control", "public")
+		w.Header().Set("Expires", "soon")
+		sharedbody.Serve(w, request, time.Time{}, []byte("abcdef"))
+		if got := fmt.Sprint(w.Code, " ", w.Header().Get("Cache-Control"), " ", w.Header().Get("Expires")); got != want {
+			t.Errorf("%s: got %s", header, got)
+		}
+	}
+}

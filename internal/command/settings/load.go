@@ -58,6 +58,7 @@ func (l *Loader) Load(environ []string) (*Settings, error) {
 		l.recommend()
 	}
 	s.expandPaths()
+	s.Catalog.Offline = s.Fetcher.Offline
 	l.checkTogether()
 	return s, errors.Join(l.mistakes.Errors()...)
 }
