@@ -28,7 +28,8 @@ const (
 		miss-status=404 max-age=1h tld-server=https://rdap.iana.org/ match-scheme=false forward-param= listen=127.0.0.1:8080
 		tls-listen= tls-cert= tls-key= admin-listen= drain=0s rate-limit=0 rate-burst=0 rate-exempt= deny= trusted-proxy=
 		client-ip-header=X-Forwarded-For config= access-log=false log-level=info log-format=text cache-dir
-		registered-domain=false recommended=false relay=false relay-allow= relay-ttl=5m relay-rate=2`
+		registered-domain=false recommended=false relay=false relay-allow= relay-ttl=5m relay-rate=2
+		relay-wait=8s`
 
 	releasedCommands = "serve, lookup --json, fetch, check, healthcheck --ready, version, probe --json, fetch --merged"
 

@@ -23,7 +23,10 @@ type decision struct {
 }
 
 // way is how a query came.
-type way struct{ secure, relayed bool }
+type way struct {
+	secure, relayed bool
+	related         bool // it asks the relay for the registrar's record
+}
 
 // decide is the one function behind redirects, the relay, /explain, the page and the
 // lookup command. The path is still escaped, and starts after the base path.

@@ -67,6 +67,7 @@ func (r *Redirector) notices(d *decision) []Notice {
 			"which it finds by IANA's bootstrap files (RFC 9224, RFC 8521), and returns it unchanged. Records may come from a cache; see the Age header."
 		notices[0].Description[len(notices[0].Description)-1] = "A 404 from here is the registry's own. 501 means that no server is known, " +
 			"and 502 or 504 that the registry failed; the name may then be registered. With 429, wait as Retry-After says."
+		notices[0].Description = append(notices[0].Description, "redirects0_ref/related/domain/NAME gives the registrar's record, if the registry's links to one.")
 	case r.options.Relay != nil:
 		notices[0].Description = append(notices[0].Description, "For clients that cannot follow a redirect, the base URL relay/ returns the record itself.")
 	}

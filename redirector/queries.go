@@ -21,7 +21,8 @@ func (r *Redirector) serveQuery(c echo.Context, client Client) Outcome {
 	via := way{secure: client.Secure}
 	if r.options.Relay != nil {
 		if rest, under := cutPrefix(path, relayPath); under {
-			path, via = rest, way{secure: true, relayed: true} // we have TLS, even if the client has not
+			via = way{secure: true, relayed: true} // we have TLS, even if the client has not
+			path, via.related = r.parser.CutRelated(rest)
 		}
 	}
 	d := r.decide(path, request.URL.RawQuery, via)

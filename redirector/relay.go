@@ -13,6 +13,9 @@ const relayPath = "/relay"
 // relay hands a decided query to Options.Relay, with what we know of that server's 404.
 func (r *Redirector) relay(w http.ResponseWriter, request *http.Request, d *decision) Outcome {
 	known := query.Relayed{Search: d.Kind.IsSearch()}
+	if d.related {
+		known.RegistryPath = r.options.BasePath + relayPath + "/" + d.Head + d.Value
+	}
 	if name := registered(d.table, &d.Query); name != d.Value {
 		known.RegisteredDomain = name
 	}

@@ -96,6 +96,7 @@ func TestEverySettingHasItsEffect(t *testing.T) {
 		{"relay-allow=127.0.0.1", relaying, answers("/relay/domain/com"), "/relay/domain/com 200"},
 		{"relay-ttl=7s", allowed, answers("/relay/domain/com"), "max-age=7"},
 		{"relay-rate=0.001", allowed, answers("/relay/domain/a /relay/domain/b /relay/domain/c /relay/domain/d /relay/domain/e"), "429 rate-limited"},
+		{"relay-wait=0s", allowed + " --relay-rate 0.5", answers("/relay/domain/a /relay/domain/b /relay/domain/c /relay/domain/d /relay/domain/e"), "429 rate-limited"},
 		{"rate-limit=0.001", "", answers("/help /status"), "/status 429"},
 		{"rate-burst=2", "--rate-limit 0.001", answers("/help /status"), "/status 200"},
 		{"rate-exempt=127.0.0.1", "--rate-limit 0.001", answers("/help /status"), "/status 200"},

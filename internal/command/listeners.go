@@ -13,8 +13,12 @@ import (
 	"rdap-redirector/internal/server"
 )
 
-// shutdownLimit bounds the wait for requests in flight, after the drain.
-const shutdownLimit = relay.LongestAnswer + 2*time.Second
+// After the drain, relayed queries get lastTurns to have their turn, whatever --relay-wait is.
+// So a stop never takes longer than shutdownLimit, and answers every request in flight.
+const (
+	lastTurns     = 8 * time.Second
+	shutdownLimit = lastTurns + relay.FetchTimeout + 2*time.Second
+)
 
 // endpoint is a server and its open listener.
 type endpoint struct {
@@ -27,6 +31,9 @@ func (in *invocation) listen(ctx context.Context, s *service) ([]endpoint, error
 	admin := server.Options{Draining: s.draining.Load, Logger: in.log, Sockets: server.NewSockets(server.Capacity())}
 	public := admin
 	public.Headers = s.headers
+	if s.relay != nil {
+		public.HandlerTime = in.settings.Relay.LongestAnswer()
+	}
 	var endpoints []endpoint
 	var base string
 	for _, wanted := range []struct {
@@ -77,7 +84,10 @@ func dialable(address string) string {
 	return net.JoinHostPort(host, port)
 }
 
-func (in *invocation) shutDown(endpoints []endpoint) {
+func (in *invocation) shutDown(s *service, endpoints []endpoint) {
+	if s.relay != nil {
+		defer time.AfterFunc(lastTurns, s.relay.Stop).Stop()
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownLimit)
 	defer cancel()
 	var stopping sync.WaitGroup

@@ -3,14 +3,17 @@
 package command_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"rdap-redirector/internal/testkit"
 )
@@ -90,4 +93,27 @@ func TestRelayHonoursAProxy(t *testing.T) {
 	testkit.WantText(t, s.Plain.Get(t, "/relay/domain/a.test").Text+s.Plain.Get(t, "/relay/domain/b.test").Text,
 		"secure.test failed: Forbidden", "inside.localhost failed: its address is not public")
 	testkit.WantText(t, asked.String(), "GET registry.test", "CONNECT secure.test:443", "NOT inside")
+}
+
+func TestAStopAnswersEveryoneWhoWaits(t *testing.T) {
+	t.Parallel()
+	mock := httptest.NewServer(testkit.File(`{"handle": "A"}`))
+	defer mock.Close()
+	s := startRelay(t, mock.URL, func(*testkit.Service) {}, "--relay-allow", "127.0.0.1", "--relay-rate", "0.02", "--relay-wait", "60s")
+	s.Plain.Expect(t, "/relay/domain/a.test 200\n/relay/domain/b.test 200\n/relay/domain/c.test 200\n/relay/domain/d.test 200")
+	var waiting sync.WaitGroup
+	for _, c := range s.Clients {
+		c.Expect(t, "/healthz 200") // so that its connection is open
+		waiting.Go(func() {
+			answer, err := c.Try(http.MethodGet, "/relay/domain/"+c.Name+".test", "")
+			if err != nil || answer.Verdict() != "503 stopping" || answer.Header.Get("Retry-After") != "1" {
+				t.Errorf("%s: got %+v, %v", c.Name, answer.Response, err)
+			}
+		})
+	}
+	time.Sleep(time.Second) // nothing shows that they are in the queue
+	if err := errors.Join(s.Process.Signal(syscall.SIGTERM), s.Wait()); err != nil {
+		t.Error(err)
+	}
+	waiting.Wait()
 }

@@ -50,7 +50,7 @@ func (in *invocation) serve(ctx context.Context) int {
 	s.catalog.LoadStats() // before any listener opens: a proxy that asks no /readyz must not get redirects that loop
 	in.logStart(s)
 	endpoints, err := in.listen(ctx, s)
-	defer in.shutDown(endpoints)
+	defer in.shutDown(s, endpoints)
 	if err != nil {
 		return in.fail(exitFailure, err)
 	}

@@ -28,6 +28,7 @@ type service struct {
 	catalog    *catalog.Catalog
 	redirector *redirector.Redirector
 	metrics    *metrics.Metrics // nil unless an admin listener serves them
+	relay      *relay.Relay     // nil unless it is on
 	headers    []string         // of requests, that the application reads
 	draining   atomic.Bool
 }
@@ -68,7 +69,8 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
 	if in.settings.Relaying {
-		options.Relay = in.newRelay(s.metrics).Serve
+		s.relay = in.newRelay(s.metrics)
+		options.Relay = s.relay.Serve
 		s.headers = relay.Headers()
 	}
 	if s.redirector, err = redirector.New(options); err != nil {

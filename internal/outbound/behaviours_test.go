@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
@@ -35,6 +37,17 @@ func via(next http.HandlerFunc) http.HandlerFunc {
 	}
 }
 
+// resetAfter sends an answer from its status on, and then resets the connection.
+func resetAfter(answer string) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		conn, _, _ := http.NewResponseController(w).Hijack()
+		_, _ = io.WriteString(conn, "HTTP/1.1 "+answer)
+		time.Sleep(50 * time.Millisecond) // on some systems a reset destroys what has not been read
+		_ = conn.(*net.TCPConn).SetLinger(0)
+		_ = conn.Close()
+	}
+}
+
 // behaviours are ways in which registries, and what stands before them, are reported to answer a lookup.
 var behaviours = []struct {
 	name    string
@@ -47,6 +60,10 @@ var behaviours = []struct {
 	{"a record after a byte-order mark", reply(200, "\uFEFF"+record), "200", "always-found", ""},
 	{"only a class", reply(200, `{"objectClassName": "ip network"}`), "200", "always-found", ""},
 	{"only a name", reply(200, `{"ldhName": "known.zz"}`), "200", "always-found", ""},
+	{"only a Unicode name", reply(200, `{"unicodeName": "bücher.zz"}`), "200", "always-found", ""},
+	{"only a range of addresses", reply(200, `{"startAddress": "192.0.2.0", "endAddress": "192.0.2.255"}`), "200", "always-found", ""},
+	{"only a range of AS numbers", reply(200, `{"startAutnum": 64496, "endAutnum": 64511}`), "200", "always-found", ""},
+	{"a record that ends in a reset", resetAfter("200 OK\r\n\r\n" + record), "200", "always-found", ""},
 	{"only a handle, as a number", reply(200, `{"handle": 17}`), "200", "always-found", ""},
 	{"a record with an unset error code", reply(200, `{"handle": "A", "errorCode": 0}`), "200", "always-found", ""},
 	{"a record with odd members", reply(200, `{"handle": "A", "ldhName": [], "rdapConformance": 1}`), "200", "always-found", ""},
@@ -60,7 +77,8 @@ var behaviours = []struct {
 	{"a help page", via(reply(200, `{"rdapConformance": ["rdap_level_0"], "notices": []}`)), "502 upstream-failed", "not-rdap", "no RDAP record"},
 	{"a help page with a class", reply(200, `{"objectClassName": "Help"}`), "502 upstream-failed", "not-rdap", "no RDAP record"},
 	{"an error with a class", reply(200, `{"objectClassName": "error"}`), "502 upstream-failed", "not-rdap", "no RDAP record"},
-	{"an error under 200", reply(200, `{"errorCode": 404}`), "502 upstream-failed", "not-rdap", "200 with an error body"},
+	{"an error under 200", reply(200, `{"errorCode": 500}`), "502 upstream-failed", "not-rdap", "200 with an error body"},
+	{"a record that says it is not found", reply(200, `{"errorCode": 404, "handle": "A"}`), "502 upstream-failed", "not-rdap", "200 with an error body"},
 	{"an error that repeats the name", reply(200, `{"errorCode": "400", "ldhName": "a.zz"}`), "502 upstream-failed", "not-rdap", "error body"},
 	{"a web page", reply(200, "<html>"), "502 upstream-failed", "not-rdap", "not JSON"},
 	{"an array", reply(200, "["+record+"]"), "502 upstream-failed", "not-rdap", "not JSON"},
@@ -75,10 +93,18 @@ var behaviours = []struct {
 	{"an empty 404", reply(404, "\uFEFF\r\n"), "404", "not-found", ""},
 	{"an RDAP 404", reply(404, `{"errorCode": 404}`), "404", "not-found", ""},
 	{"a code in a string", reply(404, "\uFEFF"+`{"errorCode": "404"}`), "404", "not-found", ""},
+	{"a 404 with no code", reply(404, `{"rdapConformance": ["rdap_level_0"], "title": "theirs"}`), "404", "not-found", ""},
+	{"a 404 under 200", reply(200, `{"errorCode": 404}`), "404", "not-found", ""},
+	{"a 404 that ends in a reset", resetAfter("404 Not Found\r\n\r\n"), "404", "not-found", ""},
+	{"a 404 whose stated body is cut", resetAfter("404 Not Found\r\nContent-Length: 9\r\n\r\n"), "502 upstream-failed", "unreachable", ""},
+	{"a 404 whose chunks are cut", resetAfter("404 Not Found\r\nTransfer-Encoding: chunked\r\n\r\n"), "502 upstream-failed", "unreachable", ""},
+	{"a 404 whose packed body is cut", resetAfter("404 Not Found\r\nContent-Encoding: gzip\r\nContent-Length: 9\r\n\r\n"), "502 upstream-failed", "unreachable", ""},
+	{"half an error and a reset", resetAfter("404 Not Found\r\n\r\n{"), "502 upstream-failed", "not-rdap", "not JSON"},
+	{"a whole record under 404", reply(404, `{"rdapConformance": [], "handle": "A"}`), "502 upstream-failed", "not-rdap", "404 with no RDAP error"},
 	{"a web server's 404", reply(404, "<html>"), "502 upstream-failed", "not-rdap", "404 with a body that is not JSON"},
 	{"a gateway's 404", reply(404, `{"message": "no route"}`), "502 upstream-failed", "not-rdap", "404 with no RDAP error"},
 	{"a framework's 404", reply(404, `{"status": 404, "path": "/a"}`), "502 upstream-failed", "not-rdap", "404 with no RDAP error"},
-	{"another error under 404", reply(404, `{"errorCode": 500}`), "502 upstream-failed", "not-rdap", "404 with no RDAP error"},
+	{"another error under 404", reply(404, `{"errorCode": 500, "rdapConformance": []}`), "502 upstream-failed", "not-rdap", "404 with no RDAP error"},
 	{"a record under 404", reply(404, record), "502 upstream-failed", "not-rdap", "404 with no RDAP error"},
 
 	{"a 429", reply(429, "<html>", "Retry-After", "3600"), "429 3600", "unreachable", "429"},
@@ -91,6 +117,10 @@ var behaviours = []struct {
 	{"a 400", reply(400, `{"errorCode": 404}`), "400", "not-rdap", ""},
 	{"a 403 page", reply(403, "<html>"), "403", "not-rdap", "answered 403"},
 	{"a 422", reply(422, ""), "422", "not-rdap", "answered 422"},
+	{"a 421", reply(421, `{"errorCode": 421}`), "502 upstream-failed", "unreachable", "answered 421"},
+	{"an RDAP 501", reply(501, `{"errorCode": 501}`), "501", "unreachable", "501"},
+	{"a web server's 501", reply(501, "<html>"), "502 upstream-failed", "unreachable", "answered 501"},
+	{"a 404 under 501", reply(501, `{"errorCode": 404}`), "502 upstream-failed", "unreachable", "answered 501"},
 	{"a 500", reply(500, record), "502 upstream-failed", "unreachable", "answered 500"},
 	{"a 503 with a pause", reply(503, "", "Retry-After", "120"), "502 upstream-failed 120", "unreachable", "answered 503"},
 	{"a proxy's 407", reply(407, ""), "502 upstream-failed", "unreachable", "answered 407"},
@@ -99,7 +129,7 @@ var behaviours = []struct {
 }
 
 func newRelay() *relay.Relay {
-	return relay.New(relay.Options{TTL: time.Minute, Timeout: 2 * time.Second, Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}})
+	return relay.New(relay.Options{TTL: time.Minute, Wait: time.Minute, Timeout: 2 * time.Second, Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}})
 }
 
 func ask(r *relay.Relay, location string, known query.Relayed) (verdict string, w *httptest.ResponseRecorder) {
@@ -179,6 +209,7 @@ func TestSearchesMayFindNothing(t *testing.T) {
 		{200, `{"rdapConformance": ["rdap_level_0"], "domainSearchResults": null}`, "200"},
 		{200, record, "200"}, // rdap-up gives one object
 		{404, `{"ipSearchResults": []}`, "404"},
+		{200, `{"errorCode": 404, "domainSearchResults": [{}]}`, "502 upstream-failed"},
 		{200, `{"message": "no route"}`, "502 upstream-failed"},
 		{200, `{"rdapConformance": [], "errorCode": 501}`, "502 upstream-failed"},
 		{404, `{"message": "no route"}`, "502 upstream-failed"},
@@ -225,5 +256,29 @@ func TestBothStopWhenTheyAreTold(t *testing.T) {
 		if got := requests.Load(); got != c.lookups || strings.Contains(last.Detail, "asked for a pause; try again in") != (got < 20) {
 			t.Errorf("%s: probe sent %d requests, want %d, and said %+v", name, got, c.lookups, last)
 		}
+	}
+}
+
+func TestRealAnswersComeBackUnchanged(t *testing.T) {
+	t.Parallel()
+	count := 0
+	for line := range strings.Lines(testkit.Read(testkit.RealData(t, "answers.jsonl"))) {
+		var saved struct {
+			Server, Query, Type, Body string
+			Status                    int
+		}
+		if err := json.Unmarshal([]byte(line), &saved); err != nil {
+			t.Fatal(err)
+		}
+		mock := httptest.NewServer(reply(saved.Status, saved.Body, "Content-Type", saved.Type))
+		_, w := ask(newRelay(), mock.URL+"/"+saved.Query, query.Relayed{Search: strings.Contains(saved.Query, "?")})
+		mock.Close()
+		if w.Code != saved.Status || w.Body.String() != saved.Body {
+			t.Errorf("%s, %s: got %d, want %d: %.300s", saved.Server, saved.Query, w.Code, saved.Status, w.Body)
+		}
+		count++
+	}
+	if count < 150 {
+		t.Errorf("only %d answers", count)
 	}
 }

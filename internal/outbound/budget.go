@@ -3,6 +3,7 @@ package outbound
 import (
 	"errors"
 	"io"
+	"net"
 	"net/http"
 	"sync/atomic"
 )
@@ -40,11 +41,19 @@ func (b *Budget) read(response *http.Response) ([]byte, error) {
 	}
 	m := &meter{source: response.Body, budget: b}
 	body, err := io.ReadAll(m)
-	if err != nil {
+	if err != nil && !endedByReset(response, err) {
 		b.Resize(m.length, 0)
 		return nil, err
 	}
 	return body, nil
+}
+
+// endedByReset reports whether a body of no stated length ended with a reset in place of a close,
+// as it does when the server has not read the whole request. The judge refuses JSON that is cut.
+func endedByReset(response *http.Response, err error) bool {
+	failure, ofSocket := errors.AsType[*net.OpError](err)
+	unframed := response.ProtoMajor == 1 && response.ContentLength < 0 && response.TransferEncoding == nil && !response.Uncompressed
+	return unframed && ofSocket && !failure.Timeout() && response.Request.Context().Err() == nil
 }
 
 type meter struct {

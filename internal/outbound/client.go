@@ -61,50 +61,69 @@ type Answer struct {
 	Body   []byte // a JSON object, or nil
 }
 
-// fetch is a query in progress, and the time that it has left.
-type fetch struct {
-	*Client
-	search            bool
-	visited           []string
-	patience, timeout time.Duration
+// Query is a lookup or a search.
+type Query struct {
+	URL    string
+	Search bool
+
+	// These are for a query that goes on from another's answer.
+	Spent time.Duration // which comes off its patience, and then off its timeout
+	Hops  int           // as in pacer.Request
 }
 
-// Get asks for a lookup or a search. It sends no header but its own, and no credentials.
-func (c *Client) Get(ctx context.Context, location string, search bool) Answer {
-	target, err := url.Parse(location)
+// fetch is a query in progress.
+type fetch struct {
+	*Client
+	Query
+	visited  []string
+	patience time.Duration // that is left
+	timeout  time.Duration // for all its hops
+	took     time.Duration // of that
+}
+
+// Get sends no header but its own, and no credentials. When wanted ends, the query leaves
+// its queue. A request that has been sent goes on, as its turn is spent and its answer can be cached.
+func (c *Client) Get(wanted context.Context, q Query) Answer {
+	target, err := url.Parse(q.URL)
 	if err != nil {
 		return Answer{URL: &url.URL{}, Verdict: Failed, Err: err}
 	}
-	f := fetch{Client: c, search: search, patience: c.options.Patience, timeout: c.options.Timeout}
+	f := fetch{Client: c, Query: q, patience: c.options.Patience - q.Spent}
+	f.timeout = c.options.Timeout + min(f.patience, 0)
+	done := c.pacer.Track(wanted, Host(target))
+	defer func() { done(f.took) }()
 	for {
-		answer := f.hop(ctx, target)
+		answer := f.hop(wanted, target)
 		if answer.Verdict != 0 {
 			return answer
 		}
 		f.visited = append(f.visited, target.String())
-		if target, err = follow(answer, f.visited); err != nil {
+		if target, err = follow(answer.URL, answer.Header.Get("Location"), f.visited); err != nil {
 			answer.Verdict, answer.Err = NotRDAP, fmt.Errorf("its redirect was not followed: %w", err)
 			return answer
 		}
 	}
 }
 
+// Stop refuses the queries that wait for their first turn, now or later.
+func (c *Client) Stop() { c.pacer.Stop() }
+
 // hop sends one request, in its turn. A redirect gets no verdict.
-func (f *fetch) hop(ctx context.Context, target *url.URL) Answer {
+func (f *fetch) hop(wanted context.Context, target *url.URL) Answer {
 	queued := time.Now()
-	turn, err := f.pacer.Wait(ctx, pacer.Request{Host: Host(target), Patience: f.patience, Redirected: len(f.visited) > 0})
+	turn, err := f.pacer.Wait(wanted, pacer.Request{Host: Host(target), Patience: f.patience, Hops: f.Hops + len(f.visited)})
 	if refusal, refused := errors.AsType[pacer.Refusal](err); refused {
 		return Answer{URL: target, Verdict: Paced, Err: refusal, RetryAfter: refusal.RetryAfter}
 	}
 	f.patience -= time.Since(queued)
 
 	sent := time.Now()
-	ctx, cancel := context.WithTimeout(ctx, f.timeout)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(wanted), f.timeout-f.took)
 	defer cancel()
 	answer := f.ask(ctx, target)
-	f.timeout -= time.Since(sent)
+	f.took += time.Since(sent)
 
-	answer.RetryAfter = turn.End(pacer.Reply{Status: answer.Status, RetryAfter: freshness.RetryAfter(answer.Header), Search: f.search})
+	answer.RetryAfter = turn.End(pacer.Reply{Status: answer.Status, RetryAfter: freshness.RetryAfter(answer.Header), Search: f.Search})
 	return answer
 }
 
@@ -126,7 +145,7 @@ func (f *fetch) ask(ctx context.Context, target *url.URL) Answer {
 
 	switch {
 	case err == nil:
-		answer.judge(f.search, len(f.visited) > 0)
+		answer.judge(f.Search, len(f.visited) > 0)
 	case errors.Is(err, ErrNoRoom):
 		answer.Verdict, answer.Err = Paced, err
 	case errors.Is(err, errTooLarge):

@@ -18,7 +18,7 @@ const (
 	Record   Verdict = iota + 1 // or a search's results
 	NotFound                    // the registry's own word
 	Limited                     // the registry says that we ask too often
-	Refused                     // any other 4xx
+	Refused                     // any other 4xx, or RDAP's 501
 	NotRDAP                     // it answered, with something that cannot be passed on
 	Failed                      // a 5xx, or no connection
 	TimedOut
@@ -37,16 +37,17 @@ func (m *member) UnmarshalJSON(value []byte) error {
 
 // members is what the judge reads of a body (RFC 9083).
 type members struct {
-	ObjectClassName, LDHName, Handle member
-	ErrorCode                        member // a number, which some servers put in a string
-	RDAPConformance                  member
+	ObjectClassName, LDHName, UnicodeName, Handle, StartAddress, StartAutnum member
+
+	ErrorCode       member // a number, which some servers put in a string
+	RDAPConformance member
 
 	DomainSearchResults, NameserverSearchResults, EntitySearchResults, IPSearchResults, AutnumSearchResults member
 }
 
 func (m *members) namesObject() bool {
 	class := strings.ToLower(string(m.ObjectClassName))
-	return class != "error" && class != "help" && cmp.Or(m.ObjectClassName, m.LDHName, m.Handle) != ""
+	return class != "error" && class != "help" && cmp.Or(m.ObjectClassName, m.LDHName, m.UnicodeName, m.Handle, m.StartAddress, m.StartAutnum) != ""
 }
 
 func (m *members) hasResults() bool {
@@ -65,22 +66,28 @@ func (a *Answer) judge(search, redirected bool) {
 	reject := func(verdict Verdict, why string) {
 		a.Verdict, a.Err = verdict, fmt.Errorf("it answered %d%s", a.Status, why)
 	}
+	// RFC 9083, 6 requires errorCode, but some servers' errors have only rdapConformance.
+	isRDAPError := code == float64(a.Status) || m.ErrorCode == "" && m.RDAPConformance != "" && !m.namesObject()
 
 	switch {
 	case a.Status == http.StatusTooManyRequests, code == http.StatusTooManyRequests:
 		a.Verdict, a.Status = Limited, http.StatusTooManyRequests
-	case a.Status >= 500, a.Status == http.StatusProxyAuthRequired:
+	case a.Status == http.StatusNotImplemented && isRDAPError: // RFC 9082, 1: it does not support such queries
+		a.Verdict = Refused
+	case a.Status >= 500, a.Status == http.StatusProxyAuthRequired, a.Status == http.StatusMisdirectedRequest: // the last two are about our connection
 		reject(Failed, "")
 	case a.Status >= 400 && a.Status != http.StatusNotFound:
 		a.Verdict = Refused
 	case a.Status != http.StatusOK && a.Status != http.StatusNotFound:
 		reject(NotRDAP, "")
-	case a.Status == http.StatusNotFound && (len(content) == 0 || code == http.StatusNotFound || search && m.hasResults()):
+	case a.Status == http.StatusNotFound && (len(content) == 0 || isRDAPError || search && m.hasResults()):
 		a.Verdict = NotFound
 	case a.Body == nil:
 		reject(NotRDAP, " with a body that is not JSON")
 	case a.Status == http.StatusNotFound: // a gateway's or a framework's: the base URL is wrong, and the name may be registered
 		reject(NotRDAP, " with no RDAP error that says so")
+	case code == http.StatusNotFound && !m.namesObject() && !m.hasResults(): // under 200
+		a.Verdict, a.Status = NotFound, http.StatusNotFound
 	case code >= 400:
 		reject(NotRDAP, " with an error body")
 	case m.namesObject(), search && m.hasResults():

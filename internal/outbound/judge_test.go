@@ -22,7 +22,7 @@ func FuzzJudge(f *testing.F) {
 			t.Errorf("verdict %d, error %v", a.Verdict, a.Err)
 		case a.Body != nil && !json.Valid(a.Body), a.Verdict == Record && (a.Body == nil || status != 200):
 			t.Errorf("verdict %d passes %q", a.Verdict, a.Body)
-		case a.Verdict == NotFound && status != 404:
+		case a.Verdict == NotFound && (a.Status != 404 || status != 404 && (status != 200 || a.Body == nil)):
 			t.Errorf("%d reads as not found", status)
 		}
 	})

@@ -33,7 +33,7 @@ func TestRSAKeyExchangeIsTheLastChoice(t *testing.T) {
 		},
 	}
 	server.StartTLS()
-	answer := newClient(server, time.Minute).Get(t.Context(), server.URL, false)
+	answer := newClient(server, time.Minute).Get(t.Context(), outbound.Query{URL: server.URL})
 	server.Close()
 	if at := slices.Index(offered, usual); answer.Verdict != outbound.Record || at < 0 || at > slices.Index(offered, old) {
 		t.Errorf("got %+v, having offered %x", answer, offered)
@@ -77,11 +77,13 @@ func TestASilentHTTP2ConnectionIsGivenUp(t *testing.T) {
 	server.StartTLS()
 	defer server.Close()
 	client := newClient(server, 2*time.Second)
-	if answer := client.Get(t.Context(), server.URL, false); answer.Verdict != outbound.Record {
+	if answer := client.Get(t.Context(), outbound.Query{URL: server.URL}); answer.Verdict != outbound.Record {
 		t.Fatalf("got %+v", answer)
 	}
 	listener.mute.Store(true)
-	testkit.Eventually(t, "a record", func() bool { return client.Get(t.Context(), server.URL, false).Verdict == outbound.Record })
+	testkit.Eventually(t, "a record", func() bool {
+		return client.Get(t.Context(), outbound.Query{URL: server.URL}).Verdict == outbound.Record
+	})
 }
 
 func TestWaitingIsNotTakenFromTheFetch(t *testing.T) {
@@ -91,7 +93,7 @@ func TestWaitingIsNotTakenFromTheFetch(t *testing.T) {
 		Pacing: pacer.Options{PerHost: 1, Rates: pacer.Rates{Default: 0.5}}, Patience: time.Minute, Timeout: 1500 * time.Millisecond,
 	})
 	for range 5 { // the last waits for 2 s
-		if answer := client.Get(t.Context(), base, false); answer.Verdict != outbound.Record {
+		if answer := client.Get(t.Context(), outbound.Query{URL: base}); answer.Verdict != outbound.Record {
 			t.Errorf("got %+v", answer)
 		}
 	}

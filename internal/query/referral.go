@@ -14,7 +14,8 @@ var (
 	referralForm   = "/redirects0_ref/rdap-bootstrap/domain/example.com"
 	noReferral     = refusal.Malformed("Only a lookup can be referred: not help, not a search, and not to itself.", referralForm)
 	otherRelations = refusal.Unsupported("Only the relation rdap-bootstrap is followed here. " +
-		"Another may be passed on only to a server that is known to support it.")
+		"Another may be passed on only to a server that is known to support it. " +
+		"Where the relay is on, relay/redirects0_ref/related/domain/NAME gives the registrar's record.")
 )
 
 // parseReferral reads RELATION/LOOKUP as that lookup ("Bootstrap Use Case").
@@ -31,4 +32,17 @@ func (p *Parser) parseReferral(q *Query, rest, rawQuery string) *refusal.Refusal
 	}
 	*q = Query{Kind: Extension}
 	return otherRelations
+}
+
+// CutRelated returns the domain lookup in a path that asks for that domain's related record, which is the registrar's.
+func (p *Parser) CutRelated(path string) (lookup string, related bool) {
+	segment, rest := cutSegment(path)
+	if segment != referralSegment || !p.Extensions.RoutesReferrals(segment) {
+		return path, false
+	}
+	relation, lookup := cutSegment(rest)
+	if kind, _ := cutSegment(lookup); !strings.EqualFold(relation, "related") || KindOf(kind) != Domain {
+		return path, false
+	}
+	return lookup, true
 }

@@ -11,6 +11,7 @@ import (
 type Relayed struct {
 	Search           bool
 	RegisteredDomain string           // if a registry is unlikely to hold the name, the one that it would
+	RegistryPath     string           // if the registrar's record is asked for, our path for the registry's
 	InsteadOf404     *refusal.Refusal // if this server is known to lack such names
 }
 

@@ -18,6 +18,7 @@ type exchange struct {
 	url     url.URL
 	in, out http.Header
 
+	socket   *socket
 	response *fasthttp.Response
 	started  bool
 	scratch  []byte
@@ -62,7 +63,7 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 		request.ProtoMinor = 1
 	}
 	c := connOf(ctx.Conn())
-	request.RemoteAddr, request.TLS = c.remote, c.state
+	request.RemoteAddr, request.TLS, x.socket = c.remote, c.state, c.socket
 	x.url = parseTarget(request.RequestURI)
 }
 

@@ -20,7 +20,8 @@ func newHTTP2(app App, options Options) *http2Server {
 	h := &http2Server{handed: make(chan net.Conn), stopped: make(chan struct{})}
 	h.server = &http.Server{
 		Handler: limiter{app, options.Draining}, ConnState: markUse, ErrorLog: options.errorLog(),
-		ReadTimeout: options.ReadTimeout, WriteTimeout: options.WriteTimeout, IdleTimeout: options.IdleTimeout,
+		ReadTimeout: options.ReadTimeout, IdleTimeout: options.IdleTimeout,
+		WriteTimeout: options.HandlerTime + options.WriteTimeout, // here it runs from the request's start
 		// Past this it drops the connection, so leave room for our own 431.
 		MaxHeaderBytes:               4 * maxHeaders,
 		DisableGeneralOptionsHandler: true,

@@ -27,6 +27,7 @@ type App interface {
 type Options struct {
 	ReadTimeout  time.Duration // for a whole request, and for a TLS handshake; default 10s
 	WriteTimeout time.Duration // for a whole answer; default 30s
+	HandlerTime  time.Duration // the longest that the application may take before an answer starts
 	IdleTimeout  time.Duration // between requests; default 60s
 	Draining     func() bool   // while true, each connection closes after its answer
 	Sockets      *Sockets      // shared by a process's servers; default one of its own

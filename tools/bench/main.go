@@ -4,7 +4,7 @@
 //
 //	go run ./tools/bench [-source DIR] [-stats GLOB] [-against BINARY] [cpu] [throughput] [startup] [stats] [files] [relay] [crowds] [readers]
 //
-// It needs Linux, two cores, and Debian's nginx, wrk and h2load.
+// It needs Linux, two cores, and Debian's nginx, HAProxy, wrk and h2load.
 // All traffic is on loopback.
 package main
 

@@ -28,6 +28,9 @@ func mockRegistry() *httptest.Server {
 		case "slow":
 			time.Sleep(2500 * time.Millisecond)
 			_, _ = w.Write(usual)
+		case "far":
+			time.Sleep(300 * time.Millisecond)
+			_, _ = w.Write(usual)
 		case "endless":
 			for err := error(nil); err == nil; {
 				_, err = w.Write(largest)

@@ -108,6 +108,7 @@ func (s *Settings) declare() []Group {
 	f.Var(toggle(&s.Relaying), "relay", "also serve /relay/, which fetches records from the registries")
 	f.Var(many(&s.Relay.Allow, "CIDR", true, network), "relay-allow", "addresses that it may ask, beyond the public ones")
 	f.Var(one(&s.Relay.TTL, "DURATION", "5m", duration), "relay-ttl", "the most time that it caches a record")
+	f.Var(one(&s.Relay.Wait, "DURATION", "8s", duration), "relay-wait", "the longest that a query waits for its turn at a registry before it gets 429")
 	f.Var(hostRates(&s.Relay.Rates, "2"), "relay-rate", "fetches a second for each registry host, or for that one; 0 for no limit")
 
 	f = group(Listeners)

@@ -23,9 +23,11 @@ type host struct {
 
 	queue    []*waiter // oldest first
 	inFlight int
-	lastTook time.Duration
 	// booked is when the turns that were handed out would end, had they come at an even pace.
 	booked time.Time
+
+	departures []departure   // oldest first
+	fetchTime  time.Duration // about the longest that a query's fetch has lately taken
 
 	pausedUntil time.Time
 	strikes     float64 // recent pauses, as of pausedUntil
@@ -66,18 +68,19 @@ func (h *host) untilRested() time.Duration {
 	return max(time.Until(h.booked), time.Until(recovered))
 }
 
-// next picks the waiter to serve. A short queue is served in order. In a long one
-// the oldest have mostly left, which we cannot see, so the newest goes first.
-func (h *host) next(perHost int) int {
-	if i := slices.IndexFunc(h.queue, func(w *waiter) bool { return w.Redirected }); i >= 0 {
+// untilTurn is how long the pace keeps a request waiting, if no other is before it. A later hop may
+// borrow turns, which the host's next requests then wait for. The loan has a limit, or other
+// hosts' redirects could drive this one at any pace.
+func (h *host) untilTurn(r Request) time.Duration {
+	return max(h.untilNext(), 0) - time.Duration(r.Hops*burst)*h.interval()
+}
+
+// next picks the waiter to serve: a later hop, or else the oldest whose client is not about to leave, or else the oldest.
+func (h *host) next() int {
+	if i := slices.IndexFunc(h.queue, func(w *waiter) bool { return w.Hops > 0 }); i >= 0 {
 		return i
 	}
-	newest := len(h.queue) - 1
-	gap := max(h.interval(), h.lastTook/time.Duration(perHost))
-	if time.Duration(len(h.queue))*gap > h.queue[newest].Patience*3/4 {
-		return newest
-	}
-	return 0
+	return max(slices.IndexFunc(h.queue, func(w *waiter) bool { return !h.aboutToLeave(w) }), 0)
 }
 
 func (h *host) answer(i int, outcome error) {
@@ -85,6 +88,4 @@ func (h *host) answer(i int, outcome error) {
 	h.queue = slices.Delete(h.queue, i, i+1)
 }
 
-func (h *host) crowded() Refusal {
-	return Refusal{"too many queries are waiting for it", max(h.untilNext(), time.Second)}
-}
+func (h *host) refusal(cause error) Refusal { return Refusal{cause, max(h.untilNext(), time.Second)} }

@@ -7,6 +7,7 @@ package pacer
 
 import (
 	"context"
+	"errors"
 	"net"
 	"slices"
 	"sync"
@@ -48,6 +49,7 @@ type Pacer struct {
 	mu       sync.Mutex
 	hosts    map[string]*host
 	inFlight int
+	stopped  bool
 }
 
 // New returns a Pacer.
@@ -57,35 +59,53 @@ func New(options Options) *Pacer { return &Pacer{options: options, hosts: map[st
 type Request struct {
 	Host     string
 	Patience time.Duration // the longest wait
-	// Redirected marks a later hop. It goes first, or the turns of the earlier hops would be wasted.
-	Redirected bool
+	// Hops counts the requests that the query has already made. A later hop goes at once,
+	// or the turns of the earlier ones would be wasted.
+	Hops int
 }
+
+// The causes of a Refusal.
+var (
+	ErrCrowded   = errors.New("too many queries are waiting for it")
+	ErrPaused    = errors.New("it has asked for a pause")
+	ErrAbandoned = errors.New("its turn was not free at once, and the client has closed its side of the connection")
+	ErrStopped   = errors.New("this instance is stopping")
+)
 
 // Refusal is the error for a request that got no turn.
 type Refusal struct {
-	Cause      string
+	Cause      error
 	RetryAfter time.Duration
 }
 
-func (r Refusal) Error() string { return r.Cause }
+func (r Refusal) Error() string { return r.Cause.Error() }
+func (r Refusal) Unwrap() error { return r.Cause }
 
 type waiter struct {
 	Request
+	arrived time.Time
 	outcome chan error // nil for a turn
 }
 
-// Wait returns a turn, or a Refusal. It does not wait out a pause.
+// Wait returns a turn, or a Refusal. It does not wait out a pause. The request leaves
+// the queue when ctx ends, but gets a turn that is free at once even if ctx has ended.
 func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
-	w := &waiter{request, make(chan error, 1)}
+	w := &waiter{request, time.Now(), make(chan error, 1)}
 	h := p.join(w)
-	ctx, cancel := context.WithTimeout(ctx, request.Patience)
-	defer cancel()
-	stop := context.AfterFunc(ctx, func() { p.giveUp(h, w) })
-	defer stop()
-	if err := <-w.outcome; err != nil {
+	patience := time.NewTimer(request.Patience)
+	defer patience.Stop()
+	var err error
+	select {
+	case err = <-w.outcome:
+	case <-ctx.Done():
+		err = p.giveUp(h, w, ErrAbandoned)
+	case <-patience.C:
+		err = p.giveUp(h, w, ErrCrowded)
+	}
+	if err != nil {
 		return nil, err
 	}
-	return &Turn{p, h, time.Now()}, nil
+	return &Turn{p, h}, nil
 }
 
 func (p *Pacer) join(w *waiter) *host {
@@ -97,8 +117,8 @@ func (p *Pacer) join(w *waiter) *host {
 		h.timer = time.AfterFunc(recovery, func() { p.wake(h) })
 		p.hosts[w.Host] = h
 	}
-	if h.paused() <= 0 && h.untilNext() > max(w.Patience, 0) {
-		w.outcome <- h.crowded()
+	if h.paused() <= 0 && h.untilTurn(w.Request) > max(w.Patience, 0) {
+		w.outcome <- h.refusal(ErrCrowded)
 		return h
 	}
 	h.queue = append(h.queue, w)
@@ -106,11 +126,23 @@ func (p *Pacer) join(w *waiter) *host {
 	return h
 }
 
-func (p *Pacer) giveUp(h *host, w *waiter) {
+// giveUp returns the waiter's outcome, which is a turn if it has got one meanwhile.
+func (p *Pacer) giveUp(h *host, w *waiter, cause error) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if i := slices.Index(h.queue, w); i >= 0 {
-		h.answer(i, h.crowded())
+		h.answer(i, h.refusal(cause))
+	}
+	return <-w.outcome
+}
+
+// Stop refuses every query that waits for its first turn, now or later.
+func (p *Pacer) Stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stopped = true
+	for _, h := range p.hosts {
+		p.advance(h)
 	}
 }
 
@@ -128,14 +160,20 @@ func (p *Pacer) wake(h *host) {
 // advance hands out the turns that are due, and sets the host's timer.
 func (p *Pacer) advance(h *host) {
 	for len(h.queue) > 0 && h.paused() > 0 {
-		h.answer(len(h.queue)-1, Refusal{"it has asked for a pause", h.paused()})
+		h.answer(len(h.queue)-1, Refusal{ErrPaused, h.paused()})
+	}
+	for i := len(h.queue) - 1; i >= 0 && p.stopped; i-- {
+		if h.queue[i].Hops == 0 {
+			h.answer(i, Refusal{ErrStopped, time.Second})
+		}
 	}
 	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
-		if wait := h.untilNext(); wait > 0 {
+		i := h.next()
+		if wait := h.untilTurn(h.queue[i].Request); wait > 0 {
 			h.timer.Reset(wait)
 			return
 		}
-		h.answer(h.next(p.options.PerHost), nil)
+		h.answer(i, nil)
 		h.spend()
 		h.inFlight++
 		p.inFlight++
@@ -147,7 +185,6 @@ func (p *Pacer) advance(h *host) {
 type Turn struct {
 	pacer *Pacer
 	host  *host
-	began time.Time
 }
 
 // End takes what came of the request. It returns how long the host is now paused, or 0.
@@ -158,7 +195,6 @@ func (t *Turn) End(reply Reply) time.Duration {
 	if pause, started := h.heed(reply); started && p.options.Paused != nil {
 		p.options.Paused(pause)
 	}
-	h.lastTook = time.Since(t.began)
 	h.inFlight--
 	p.inFlight--
 	if p.inFlight == inAll-1 { // any host may have been waiting for this place

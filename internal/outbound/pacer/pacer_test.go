@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -167,7 +166,7 @@ func TestAHopelessWaitIsRefusedAtOnce(t *testing.T) {
 		began := time.Now()
 		gaps(t, p, 4)
 		_, err := wait(p, "a")
-		if err != (Refusal{"too many queries are waiting for it", 100 * time.Second}) || time.Since(began) > 0 { //nolint:errorlint // it is not wrapped
+		if err != (Refusal{ErrCrowded, 100 * time.Second}) || time.Since(began) > 0 { //nolint:errorlint // it is not wrapped
 			t.Errorf("got %+v after %v", err, time.Since(began))
 		}
 		if _, err := p.Wait(t.Context(), Request{Host: "b", Patience: -time.Second}); err != nil {
@@ -215,77 +214,75 @@ func TestHostsAreForgottenOnceTheyHaveRecovered(t *testing.T) {
 	})
 }
 
-// crowd is workers that each ask again when they are answered, or have given up.
-type crowd struct {
-	workers          int
-	timeout, latency time.Duration
-	hops             int
-}
-
-// run returns the answers that reached a waiting worker in two minutes, and the refusals.
-func (c crowd) run(p *Pacer) (records, refusals int64) {
-	var delivered, refused atomic.Int64
-	var all sync.WaitGroup
-	end := time.Now().Add(2 * time.Minute)
-	fetch := func(done chan<- error) {
-		for hop := range c.hops {
-			turn, err := p.Wait(context.Background(), Request{Host: "a", Patience: patience, Redirected: hop > 0})
-			if err != nil {
-				done <- err
-				return
-			}
-			time.Sleep(c.latency)
-			turn.End(Reply{Status: 200})
-		}
-		done <- nil
-	}
-	for worker := range c.workers {
-		all.Go(func() {
-			time.Sleep(time.Duration(worker) * 97 * time.Millisecond) // timers that tie would fire in any order
-			for time.Now().Before(end) {
-				done := make(chan error, 1)
-				all.Go(func() { fetch(done) })
-				select {
-				case err := <-done:
-					if err != nil {
-						refused.Add(1)
-					} else if time.Now().Before(end) {
-						delivered.Add(1)
-					}
-				case <-time.After(c.timeout):
-				}
-			}
-		})
-	}
-	all.Wait()
-	return delivered.Load(), refused.Load()
-}
-
-func TestThePaceGoesToThoseWhoStillWait(t *testing.T) {
-	const fast, slow = 10 * time.Millisecond, 2500 * time.Millisecond
-	for workers := 8; workers <= 40; workers++ {
-		for _, c := range []crowd{
-			{workers, time.Hour, slow, 1}, {workers, 5 * time.Second, fast, 1}, {workers, 3 * time.Second, fast, 1},
-			{workers, 10 * time.Second, slow, 1}, {workers, time.Hour, fast, 2},
-		} {
-			if c.timeout == time.Duration(workers)*time.Second/2 && workers <= 12 {
-				continue // a short queue that takes just their timeout: from here they look like patient workers
-			}
-			bubble(t, func(t *testing.T, p *Pacer) {
-				records, refusals := c.run(p)
-				if int(records)*c.hops < 240*85/100 || workers <= 12 && c.timeout == time.Hour && c.hops == 1 && refusals > 0 {
-					t.Errorf("%+v: %d records of 240 turns, and %d refusals", c, records, refusals)
+func TestQueriesAreServedInOrderUnlessTheirClientsLeave(t *testing.T) {
+	bubble(t, func(t *testing.T, p *Pacer) {
+		gaps(t, p, burst)
+		var served []string
+		var all sync.WaitGroup
+		for i := range 30 {
+			ctx, leave := context.WithCancel(t.Context())
+			all.Go(func() {
+				if turn, err := p.Wait(ctx, Request{Host: "a", Patience: time.Minute}); err == nil {
+					served = append(served, fmt.Sprint(i))
+					turn.End(Reply{})
+				} else if i%3 == 0 || !errors.Is(err, ErrAbandoned) {
+					t.Errorf("%d: %v", i, err)
 				}
 			})
+			synctest.Wait()
+			defer leave()
+			if i%3 > 0 {
+				leave()
+			}
 		}
-	}
+		began := time.Now()
+		all.Wait()
+		if got := fmt.Sprint(served, time.Since(began)); got != "[0 3 6 9 12 15 18 21 24 27] 5s" {
+			t.Errorf("got %s", got)
+		}
+	})
 }
 
-func TestAQueueForASlowHostIsLongAtAnyPace(t *testing.T) {
+func TestAClientThatHasLeftGetsOnlyAFreeTurn(t *testing.T) {
 	bubble(t, func(t *testing.T, p *Pacer) {
-		p.options.Rates.Default = 0
-		if records, _ := (crowd{60, 6 * time.Second, 4 * time.Second, 1}).run(p); records < 200 {
-			t.Errorf("%d records of 240 turns", records)
+		ctx, leave := context.WithCancel(t.Context())
+		leave()
+		for i := range burst + 1 {
+			if _, err := p.Wait(ctx, Request{Host: "a", Patience: patience}); (err == nil) != (i < burst) {
+				t.Errorf("%d: %v", i, err)
+			}
+		}
+	})
+}
+
+func TestALaterHopGoesAtOnceAndIsChargedAfterwards(t *testing.T) {
+	bubble(t, func(t *testing.T, p *Pacer) {
+		p.options.Rates.Default = 0.1
+		gaps(t, p, burst)
+		began := time.Now()
+		for i := range burst + 1 { // other hosts' redirects cannot borrow without end
+			turn, err := p.Wait(t.Context(), Request{Host: "a", Patience: patience, Hops: 1})
+			if (err == nil) != (i < burst) || time.Since(began) > 0 {
+				t.Fatalf("hop %d: %v after %v", i, err, time.Since(began))
+			} else if err == nil {
+				turn.End(Reply{})
+			}
+		}
+		if _, err := p.Wait(t.Context(), Request{Host: "a", Patience: time.Hour}); err != nil || time.Since(began) != 50*time.Second {
+			t.Errorf("the next query got %v after %v", err, time.Since(began))
+		}
+	})
+}
+
+func TestStopRefusesAllButLaterHops(t *testing.T) {
+	bubble(t, func(t *testing.T, p *Pacer) {
+		gaps(t, p, burst)
+		time.AfterFunc(time.Millisecond, p.Stop)
+		_, waiting := wait(p, "a")
+		_, later := wait(p, "b")
+		_, hop := p.Wait(t.Context(), Request{Host: "a", Hops: 1})
+		if !errors.Is(waiting, ErrStopped) || !errors.Is(later, ErrStopped) || hop != nil {
+			t.Errorf("got %v, %v and %v", waiting, later, hop)
 		}
 	})
 }

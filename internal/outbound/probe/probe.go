@@ -105,7 +105,7 @@ func (p *prober) judge(ctx context.Context, target Target) (verdict, detail stri
 
 // ask returns OK for a record, NotFound for the registry's own 404, and else what went wrong.
 func (p *prober) ask(ctx context.Context, baseURL, name string) (verdict, detail string) {
-	answer := p.client.Get(ctx, baseURL+"domain/"+name, false)
+	answer := p.client.Get(ctx, outbound.Query{URL: baseURL + "domain/" + name})
 	status := fmt.Sprint("it answered ", answer.Status, " ", http.StatusText(answer.Status))
 	switch answer.Verdict {
 	case outbound.Record:
@@ -115,6 +115,9 @@ func (p *prober) ask(ctx context.Context, baseURL, name string) (verdict, detail
 	case outbound.Limited:
 		return Unreachable, status
 	case outbound.Refused:
+		if answer.Status >= http.StatusInternalServerError {
+			return Unreachable, status
+		}
 		return NotRDAP, status
 	case outbound.NotRDAP:
 		return NotRDAP, answer.Err.Error()

@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"strconv"
 	"time"
+
+	"rdap-redirector/internal/query/refusal"
 )
 
 var exposedHeaders = []string{"Redirector-Source, Redirector-Reason, Redirector-Upstream, Retry-After, Age, Cache-Status"}
@@ -17,7 +19,7 @@ func (r *Relay) describe(header http.Header, res *result, cache string, renewed 
 	if res.lifetime > 0 {
 		header.Set("Cache-Control", "public, max-age="+seconds(res.age+res.lifetime))
 	}
-	if wait := res.retryAfter - held; wait > 0 || res.status == http.StatusTooManyRequests {
+	if wait := res.retryAfter - held; wait > 0 || res.status == http.StatusTooManyRequests || res.reason == refusal.Stopping {
 		header.Set("Retry-After", seconds(max(wait+time.Second-1, time.Second)))
 	}
 	if res.reason != 0 {

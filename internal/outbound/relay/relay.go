@@ -5,7 +5,9 @@ package relay
 
 import (
 	"cmp"
+	"context"
 	"crypto/tls"
+	"errors"
 	"net/http"
 	"net/netip"
 	"slices"
@@ -13,7 +15,6 @@ import (
 	"time"
 
 	"github.com/maypok86/otter/v2"
-	"golang.org/x/sync/singleflight"
 
 	"rdap-redirector/internal/freshness"
 	"rdap-redirector/internal/outbound"
@@ -27,6 +28,7 @@ import (
 type Options struct {
 	Allow     []netip.Prefix // addresses that may be asked, beyond the public ones
 	TTL       time.Duration  // the most that a record is cached
+	Wait      time.Duration  // the longest wait for a turn
 	Rates     pacer.Rates
 	UserAgent string
 	Observe   func(host, outcome, cache string) // sees every answer; may be nil
@@ -41,13 +43,11 @@ type Options struct {
 // Headers lists the request headers that a Relay reads.
 func Headers() []string { return []string{"Cache-Control"} }
 
-// A query waits for its turn, and then its fetch has a time of its own.
-const (
-	patience     = 8 * time.Second
-	fetchTimeout = 10 * time.Second
-	// LongestAnswer is what a drain or a proxy must allow for.
-	LongestAnswer = patience + fetchTimeout
-)
+// FetchTimeout is the time that servers have for a query, after its wait for a turn.
+const FetchTimeout = 10 * time.Second
+
+// LongestAnswer is what a proxy must allow for.
+func (o Options) LongestAnswer() time.Duration { return o.Wait + FetchTimeout }
 
 const (
 	fetchesPerHost = 8
@@ -61,7 +61,7 @@ type Relay struct {
 	options Options
 	client  *outbound.Client
 	records *otter.Cache[string, *result] // by the decided URL
-	flights singleflight.Group
+	flights flights
 }
 
 // New returns a Relay.
@@ -71,10 +71,11 @@ func New(options Options) *Relay {
 	}
 	return &Relay{
 		options: options,
+		flights: flights{byURL: map[string]*flight{}},
 		client: outbound.New(outbound.Options{
 			UserAgent: options.UserAgent, TLS: options.TLS,
 			Pacing:   pacer.Options{Rates: options.Rates, PerHost: fetchesPerHost, Paused: options.Paused},
-			Patience: patience, Timeout: cmp.Or(options.Timeout, fetchTimeout),
+			Patience: options.Wait, Timeout: cmp.Or(options.Timeout, FetchTimeout),
 			Permit: func(addr netip.Addr) bool {
 				return outbound.IsPublic(addr) || slices.ContainsFunc(options.Allow, func(p netip.Prefix) bool { return p.Contains(addr) })
 			},
@@ -97,19 +98,36 @@ const (
 	cacheMiss   = "miss"
 )
 
+// Stop gives 503 to the queries that wait for a turn, now or later.
+func (r *Relay) Stop() { r.client.Stop() }
+
+// visit is one client's query.
+type visit struct {
+	*Relay
+	w       http.ResponseWriter
+	request *http.Request
+	known   query.Relayed
+	renew   bool // the client takes no cached result
+	arrived time.Time
+}
+
 // Serve answers a query with what the given URL holds. It is a redirector.Options.Relay.
 func (r *Relay) Serve(w http.ResponseWriter, request *http.Request, location string) redirector.Outcome {
 	known, renew := query.RelayedFrom(request.Context()), freshness.WantsNew(request.Header)
-	res, cache := r.get(location, known.Search, renew)
+	v := visit{r, w, request, known, renew, time.Now()}
+	res, cache := v.get(outbound.Query{URL: location, Search: known.Search})
+	host := res.host
+	if known.RegistryPath != "" && res.verdict == outbound.Record {
+		res, cache = v.registrarRecord(location, res, cache)
+	}
 	switch {
 	case res.verdict == outbound.NotFound && known.InsteadOf404 != nil:
 		res = res.replace(known.InsteadOf404)
 	case res.isLarge() && !res.hold(&r.client.Budget):
-		res = &result{host: res.host, server: res.server, verdict: outbound.Paced}
-		res.fail(outbound.ErrNoRoom)
+		res = (&result{server: res.server, verdict: outbound.Paced}).fail(outbound.ErrNoRoom, caution)
 	}
 	if r.options.Observe != nil {
-		r.options.Observe(res.host, outcomes[res.verdict], cache)
+		r.options.Observe(host, outcomes[res.verdict], cache)
 	}
 
 	body := res.body
@@ -127,28 +145,38 @@ func (r *Relay) Serve(w http.ResponseWriter, request *http.Request, location str
 	return redirector.Outcome{Status: res.status, Reason: redirector.Reason(res.reason)}
 }
 
-// get returns a cached result unless renew is set, and else that of a fetch.
-func (r *Relay) get(location string, search, renew bool) (res *result, cache string) {
-	if res := r.cached(location); res != nil && !renew {
+// get returns a cached result if the client takes one, and else that of a fetch.
+func (v *visit) get(q outbound.Query) (res *result, cache string) {
+	if res := v.cached(q.URL); res != nil && !v.renew {
 		return res, cacheHit
 	}
-	cache = cacheShared
-	shared, _, _ := r.flights.Do(location, func() (any, error) {
-		if res := r.cached(location); res != nil && !renew { // a flight has just ended
-			cache = cacheHit
-			return res, nil
+	client, stop := watchClient(v.w, v.request)
+	defer stop()
+	for {
+		cache = cacheShared
+		res = v.flights.share(client, q.URL, func(wanted context.Context) (res *result) {
+			res, cache = v.fetchUnlessCached(wanted, q)
+			return res
+		})
+		// This client may have joined a query just as all the others left it.
+		if !errors.Is(res.err, pacer.ErrAbandoned) || client.Err() != nil {
+			return res, cache
 		}
-		res := r.fetch(location, search)
-		cache = cacheMiss
-		switch {
-		case res.lifetime > 0:
-			r.records.Set(location, res)
-		case res.verdict == outbound.Record, res.verdict == outbound.NotFound:
-			r.records.Invalidate(location) // what is cached is now known to be old
-		}
-		return res, nil
-	})
-	return shared.(*result), cache
+	}
+}
+
+func (v *visit) fetchUnlessCached(wanted context.Context, q outbound.Query) (res *result, cache string) {
+	if res := v.cached(q.URL); res != nil && !v.renew { // a flight has just ended
+		return res, cacheHit
+	}
+	res = v.fetch(wanted, q)
+	switch {
+	case res.lifetime > 0:
+		v.records.Set(q.URL, res)
+	case res.verdict == outbound.Record, res.verdict == outbound.NotFound:
+		v.records.Invalidate(q.URL) // what is cached is now known to be old
+	}
+	return res, cacheMiss
 }
 
 func (r *Relay) cached(location string) *result {

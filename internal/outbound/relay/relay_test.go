@@ -1,6 +1,7 @@
 package relay_test
 
 import (
+	"cmp"
 	"crypto/tls"
 	"fmt"
 	"io"
@@ -70,6 +71,7 @@ func over(t *testing.T, options relay.Options, secure bool, handler http.Handler
 			if o.Allow == nil {
 				o.Allow = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 			}
+			o.Wait = cmp.Or(o.Wait, 8*time.Second)
 			o.TLS, o.Now = testkit.TLSConfig(), func() time.Time { return time.Now().Add(time.Duration(f.skew.Load())) }
 			app := testkit.Must(redirector.New(redirector.Options{Table: func() *matcher.Table { return table }, Relay: relay.New(o).Serve}))
 			f.Client = testkit.Serve(t, app, server.Options{})[i]
@@ -82,13 +84,18 @@ func over(t *testing.T, options relay.Options, secure bool, handler http.Handler
 // want checks a lookup's verdict, and phrases in its headers and body.
 func (f *fixture) want(name, verdict string, phrases ...string) testkit.Answer {
 	f.Helper()
-	answer := f.Get(f.T, "/relay/domain/"+name)
+	return f.wantAt("/relay/domain/"+name, verdict, phrases...)
+}
+
+func (f *fixture) wantAt(target, verdict string, phrases ...string) testkit.Answer {
+	f.Helper()
+	answer := f.Get(f.T, target)
 	var text strings.Builder
 	_ = answer.Header.Write(&text)
 	if answer.Verdict() != verdict {
-		f.Errorf("%s: got %s, want %s: %.300s", name, answer.Verdict(), verdict, answer.Text)
+		f.Errorf("%s: got %s, want %s: %.300s", target, answer.Verdict(), verdict, answer.Text)
 	}
-	testkit.WantText(f.T, name+"\n"+text.String()+answer.Text, phrases...)
+	testkit.WantText(f.T, target+"\n"+text.String()+answer.Text, phrases...)
 	return answer
 }
 
@@ -318,7 +325,7 @@ func TestPacing(t *testing.T) {
 		if got := fmt.Sprint(f.all(10, distinct)()); got != "map[200:4 429 rate-limited:6]" {
 			f.Errorf("got %s", got)
 		}
-		if wait := f.want("a.com", "429 rate-limited", "may be registered").Header.Get("Retry-After"); len(wait) < 2 {
+		if wait := f.want("a.com", "429 rate-limited", "may be registered", "--relay-wait").Header.Get("Retry-After"); len(wait) < 2 {
 			f.Errorf("Retry-After: %s", wait)
 		}
 		f.want("a.net", "200")

@@ -12,6 +12,7 @@ import (
 
 	"rdap-redirector/internal/freshness"
 	"rdap-redirector/internal/outbound"
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
@@ -28,6 +29,7 @@ type result struct {
 
 	server     string // the host that answered, or failed to
 	upstream   string // its URL
+	err        error  // why the status is our own
 	fetched    time.Time
 	age        time.Duration // when it was fetched
 	lifetime   time.Duration // from then; not positive if it is not cached
@@ -46,18 +48,16 @@ var outcomes = [...]string{
 // The worst harm is an answer that a client reads as "this name is free".
 const caution = "This says nothing about the name or number, which may be registered."
 
-func (r *Relay) fetch(location string, search bool) *result {
-	// No client's context: the others that wait must not depend on the first.
-	answer := r.client.Get(context.Background(), location, search)
+func (r *Relay) fetch(wanted context.Context, q outbound.Query) *result {
+	answer := r.client.Get(wanted, q)
 	res := &result{
 		verdict: answer.Verdict, server: outbound.Host(answer.URL), fetched: r.options.Now(), retryAfter: answer.RetryAfter,
 	}
-	if decided, err := url.Parse(location); err == nil {
+	if decided, err := url.Parse(q.URL); err == nil {
 		res.host = outbound.Host(decided)
 	}
 	if answer.Err != nil {
-		res.fail(answer.Err)
-		return res
+		return res.fail(answer.Err, caution)
 	}
 
 	res.status, res.body, res.upstream = answer.Status, answer.Body, answer.URL.String()
@@ -73,20 +73,27 @@ func (r *Relay) fetch(location string, search bool) *result {
 	return res
 }
 
-// fail makes a result an error of our own.
-func (res *result) fail(err error) {
+// fail makes a result an error of our own. meaning is what that says of the name.
+func (res *result) fail(err error, meaning string) *result {
 	what, advice := " failed: ", "Try again later."
-	res.status, res.reason = http.StatusBadGateway, refusal.UpstreamFailed
+	res.err, res.status, res.reason = err, http.StatusBadGateway, refusal.UpstreamFailed
 	switch res.verdict {
-	case outbound.Paced:
+	case outbound.Paced, outbound.Limited:
 		what, advice = " cannot be relayed now: ", "Wait for the seconds in the Retry-After header."
 		res.status, res.reason = http.StatusTooManyRequests, refusal.RateLimited
 	case outbound.TimedOut:
 		what = " gave "
 		res.status, res.reason = http.StatusGatewayTimeout, refusal.UpstreamTimeout
 	}
+	switch {
+	case errors.Is(err, pacer.ErrCrowded):
+		advice += " Send fewer queries at once, or ask the operator for a longer --relay-wait."
+	case errors.Is(err, pacer.ErrStopped):
+		res.status, res.reason = http.StatusServiceUnavailable, refusal.Stopping
+	}
 	line := textfile.Printable(problems.Clip(res.server + what + cause(err) + "."))
-	res.body = refusal.New(res.status, res.reason, line, caution, advice).Body()
+	res.body = refusal.New(res.status, res.reason, line, meaning, advice).Body()
+	return res
 }
 
 // cause leaves out the addresses of our own network, which Go's errors hold.
@@ -116,7 +123,7 @@ func (res *result) ownBody(known query.Relayed) []byte {
 // replace returns an error of our own in place of a result.
 func (res *result) replace(refused *refusal.Refusal) *result {
 	return &result{
-		host: res.host, verdict: res.verdict, fetched: res.fetched, retryAfter: res.retryAfter,
+		verdict: res.verdict, fetched: res.fetched, retryAfter: res.retryAfter,
 		status: refused.Status, reason: refused.Reason, body: refused.Body(),
 	}
 }

@@ -26,6 +26,7 @@ const (
 	UpstreamFailed
 	UpstreamTimeout
 	OwnSpace
+	Stopping
 )
 
 var reasons = [...]struct{ word, title string }{
@@ -43,6 +44,7 @@ var reasons = [...]struct{ word, title string }{
 	UpstreamFailed:   {"upstream-failed", "The registry failed"},
 	UpstreamTimeout:  {"upstream-timeout", "The registry did not answer in time"},
 	OwnSpace:         {"own-space", "Held by this service's own registry"},
+	Stopping:         {"stopping", "The service is stopping"},
 }
 
 // String returns the reason as the Redirector-Reason header spells it, and ""
@@ -55,7 +57,6 @@ type Refusal struct {
 	Reason      Reason
 	Description []string
 	Help        string // a page that gives the next step, or ""
-
 }
 
 // errorBody is RFC 9083, 6.

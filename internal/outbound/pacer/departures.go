@@ -1,0 +1,60 @@
+package pacer
+
+import (
+	"context"
+	"slices"
+	"time"
+)
+
+// Clients that give up mostly do so after the same time. Served strictly in order, each would get
+// its turn just before that time, and leave during its fetch. This file spots such queries.
+
+const (
+	// A host remembers this many departures, for this long.
+	maxDepartures   = 32
+	departureMemory = 30 * time.Second
+
+	// slack allows for clients whose timers start a little before their queries arrive.
+	slack = 100 * time.Millisecond
+)
+
+// departure is a query whose clients left before it was answered.
+type departure struct {
+	at    time.Time
+	after time.Duration // from its arrival
+}
+
+// Track follows one query for a host, through its wait and all its hops. ctx ends when its
+// clients have left. Call done when it has its answer, with the time that servers took for it.
+func (p *Pacer) Track(ctx context.Context, hostName string) (done func(took time.Duration)) {
+	arrived := time.Now()
+	update := func(change func(*host)) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		if h := p.hosts[hostName]; h != nil {
+			change(h)
+		}
+	}
+	stop := context.AfterFunc(ctx, func() {
+		update(func(h *host) {
+			h.departures = append(h.departures[max(len(h.departures)+1-maxDepartures, 0):], departure{time.Now(), time.Since(arrived)})
+		})
+	})
+	return func(took time.Duration) {
+		stop()
+		if took > 0 { // one slow answer is forgotten over a few quick ones
+			update(func(h *host) { h.fetchTime = max(took, h.fetchTime*3/4) })
+		}
+	}
+}
+
+// aboutToLeave reports whether another client lately left at an age that this query would reach during its fetch.
+func (h *host) aboutToLeave(w *waiter) bool {
+	waited := time.Since(w.arrived)
+	// A query that is passed over at its last turn is refused. One client that gave up early must not do that to the patient.
+	lastTurn := waited+h.interval()+slack > w.Patience
+	return slices.ContainsFunc(h.departures, func(d departure) bool {
+		near := waited > d.after-h.fetchTime-slack && waited <= d.after
+		return near && time.Since(d.at) < departureMemory && (!lastTurn || d.after > w.Patience)
+	})
+}
