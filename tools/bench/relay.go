@@ -15,6 +15,8 @@ import (
 	"sync"
 	"text/tabwriter"
 	"time"
+
+	"rdap-redirector/internal/testkit"
 )
 
 // mockRegistry answers by a name's first label.
@@ -45,10 +47,10 @@ func mockRegistry() *httptest.Server {
 	}))
 }
 
-// startRelay has one registry, for .test.
+// startRelay has the test source, so that it is ready, and one registry that is asked, for .test.
 func (b *bench) startRelay(baseURL, core string, args ...string) *process {
-	source := filepath.Dir(b.write(filepath.Join(rand.Text(), "dns.json"), `{"services": [[["test"], ["`+baseURL+`"]]]}`))
-	p := startProduct(b.binary, core, append(args, "--source", source, "--no-starter", "--relay", "--relay-allow", "127.0.0.1")...)
+	supplement := filepath.Dir(b.write(filepath.Join(rand.Text(), "dns.json"), `{"services": [[["test"], ["`+baseURL+`"]]]}`))
+	p := startProduct(b.binary, core, append(args, "--source", testkit.Path("testdata", "source"), "--supplement", supplement, "--relay", "--relay-allow", "127.0.0.1")...)
 	p.await(20*time.Millisecond, func() bool { return p.redirects("/domain/a.test") })
 	return p
 }
