@@ -191,5 +191,6 @@ func TestRecentSpecialUses(t *testing.T) {
 	expect(t, options(), `
 		/ip/100:0:0:1::1                     404 special-use
 		/domain/a.6tisch.arpa                404 special-use
+		/domain/noob.eap.arpa                404 special-use
 		/domain/eap-noob.arpa                404 special-use`)
 }

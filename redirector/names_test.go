@@ -76,7 +76,7 @@ func TestUnlistedZones(t *testing.T) {
 
 	file := builtin.Unlisted()
 	tlds := slices.DeleteFunc(slices.Clone(file.Entries), func(e registry.Entry) bool { return strings.Contains(e.Resource.String(), ".") })
-	if got := fmt.Sprint(len(tlds), len(file.Entries)-len(tlds), len(file.Serverless)); got != "37 26 37" {
+	if got := fmt.Sprint(len(tlds), len(file.Entries)-len(tlds), len(file.Serverless)); got != "41 30 53" {
 		t.Errorf("TLDs, lower zones and zones with no server: %s", got)
 	}
 }

@@ -241,3 +241,10 @@ func TestWhatIsNotUsedCostsLittleMemory(t *testing.T) {
 		t.Errorf("%d bytes were allocated for a file of %d", after.TotalAlloc-before.TotalAlloc, len(data))
 	}
 }
+
+func TestANameThatStartsWithAnUnderscoreMayHaveNoServer(t *testing.T) {
+	file, err := registry.ParseLocal(registry.DNS, []byte(`{"_x.example.com": [], "_todo": [], "_see. also": [], "_y.example.com": "a note", "de": "https://r.example/"}`))
+	if err != nil || len(file.Entries) != 1 || len(file.Serverless) != 1 || file.Serverless[0].String() != "_x.example.com" {
+		t.Errorf("got %+v, %v", file, err)
+	}
+}

@@ -10,11 +10,15 @@ import (
 // Hand-written lists of servers are mostly one JSON object, from each entry to a
 // base URL or a list of them.
 
-// isMetadata counts a member such as "_comment" too, unless it holds a base URL: a name may start with "_".
+// isMetadata counts a member such as "_comment" too. But a name may start with "_", so one that
+// holds a base URL is an entry, and so is a dotted name that holds an empty list.
 func isMetadata(name, value node) bool {
 	key := memberName(name)
 	if !strings.HasPrefix(key, "_") {
 		return slices.Contains([]string{"version", "publication", "description"}, key)
+	}
+	if _, err := ParseName(key); err == nil && strings.Contains(key, ".") && isEmptyList(value) {
+		return false
 	}
 	for item := range value.items {
 		if isBaseURL(item) {
@@ -23,6 +27,8 @@ func isMetadata(name, value node) bool {
 	}
 	return !isBaseURL(value)
 }
+
+func isEmptyList(value node) bool { return value.shape() == jsonArray && value.first().missing() }
 
 func isBaseURL(value node) bool {
 	_, err := ParseBaseURL(typed(value))
@@ -37,7 +43,7 @@ func isFlat(root node) bool {
 		switch key := memberName(name); {
 		case key == "services" && !urls, key == "service" && !urls: // IANA's form, or a slip for it
 			return false
-		case !isMetadata(name, value) && (urls || value.shape() == jsonArray && value.first().missing()):
+		case !isMetadata(name, value) && (urls || isEmptyList(value)):
 			flat = true
 		}
 	}

@@ -47,7 +47,7 @@ func TestCommandLine(t *testing.T) {
 	expect(t, 0, "--rate-limit N", "--help")
 	expect(t, 0, "Exit status", "help", "lookup")
 	expect(t, 0, "rdap-redirector ", "version")
-	expect(t, 0, "rdap-redirector ", "--version")
+	expect(t, 0, "Public Suffix List of 20", "--version")
 	expect(t, 2, `write: rdap-redirector lookup example.com`, "example.com")
 	expect(t, 2, "write --unlisted-tlds=false", "lookup", "--unlisted-tlds", "false", "x.de")
 	expect(t, 0, "write --offline=no", "lookup", "--offline", "no")

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+
+	"rdap-redirector/internal/query/suffix"
 )
 
 // release is set by the linker in release builds.
@@ -22,6 +24,7 @@ func version() string {
 
 func (in *invocation) version(context.Context) int {
 	fmt.Fprintf(in.Stdout, "rdap-redirector %s (%s, %s/%s)\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	fmt.Fprintln(in.Stdout, "Public Suffix List of", suffix.ListDate())
 	return exitOK
 }
 

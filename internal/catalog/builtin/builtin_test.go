@@ -52,3 +52,13 @@ func TestRIRsAreFoundInIANAsFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestStarterHasRIPENCCsNewestASNumbers(t *testing.T) {
+	table := matcher.New([]matcher.Layer{{Source: matcher.Starter, File: builtin.Starter(registry.ASN)}}, nil)
+	if match := table.Match(testkit.Must(registry.ParseASRange("216476-219547"))); match == nil || match.Service.URL().Host() != "rdap.db.ripe.net" {
+		t.Errorf("got %+v", match)
+	}
+	if match := table.Match(testkit.Must(registry.ParseASRange("219548"))); match != nil {
+		t.Errorf("got %+v", match)
+	}
+}

@@ -3,6 +3,7 @@ package builtin
 import "time"
 
 // StarterDate is the day on which IANA's files said what rirs and commonTLDs say.
+// AS216476 to AS219547 are newer: they were known to be RIPE NCC's in December 2026.
 var StarterDate = time.Date(2026, time.July, 23, 0, 0, 0, 0, time.UTC)
 
 // rirs gives each RIR's blocks: first octets of /8s, prefixes, and AS numbers.
@@ -54,7 +55,7 @@ var rirs = []RIR{
 		asn: `3154-3353 1877-1901 2043 2047 2107-2136 2585-2614 2773-2822 2830-2879 5377-5631 6656-6911
 			8192-9215 12288-13311 15360-16383 20480-21503 24576-25599 28672-29695 30720-31743
 			33792-35839 38912-39935 40960-45055 47104-52223 56320-58367 59392-61439 61952-62463
-			64396-64495 196608-216475`,
+			64396-64495 196608-219547`,
 	},
 }
 

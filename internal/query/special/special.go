@@ -43,6 +43,7 @@ var blocks = [registry.ObjectTags + 1][]Block{
 	registry.DNS: parseBlocks(registry.ParseName, `
 		6tisch.arpa    joining 6TiSCH networks (RFC 9031)
 		alt            names outside the DNS (RFC 9476)
+		eap.arpa       EAP provisioning (RFC 9965)
 		eap-noob.arpa  EAP-NOOB authentication (RFC 9140)
 		example        documentation (RFC 6761)
 		example.com    documentation (RFC 6761)

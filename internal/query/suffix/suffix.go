@@ -5,27 +5,45 @@ package suffix
 import (
 	"slices"
 	"strings"
+	"sync"
+	"time"
 
-	"golang.org/x/net/publicsuffix"
+	"github.com/weppos/publicsuffix-go/publicsuffix"
 )
+
+// ListDate returns the day of the list that is built in.
+func ListDate() string {
+	_, stamp, _ := strings.Cut(strings.TrimSuffix(publicsuffix.ListVersion, ")"), "(")
+	date, err := time.Parse(time.ANSIC, stamp)
+	if err != nil {
+		return publicsuffix.ListVersion
+	}
+	return date.Format(time.DateOnly)
+}
 
 // LastLabel returns a name's TLD.
 func LastLabel(name string) string { return name[strings.LastIndexByte(name, '.')+1:] }
 
+// tlds come from every rule, as some, such as za, are listed only through the names below them.
+var tlds = sync.OnceValue(func() map[string]bool {
+	labels := map[string]bool{}
+	for _, rule := range publicsuffix.DefaultRules() {
+		if !rule.Private {
+			labels[LastLabel(rule.Value)] = true
+		}
+	}
+	return labels
+})
+
 // IsTLD reports whether the list has a label as a TLD.
-func IsTLD(label string) bool {
-	// Some TLDs, such as ck, are listed only through the names below them.
-	_, icann := publicsuffix.PublicSuffix("-." + label)
-	return icann
-}
+func IsTLD(label string) bool { return tlds()[label] }
 
 // IsICANN reports whether a name is itself a suffix of the list's ICANN part, as ac.uk is.
-func IsICANN(name string) bool { return icannSuffix(name) == name }
+func IsICANN(name string) bool { return publicSuffix(name, icannRules) == name }
 
 // IsPrivatelyRun reports whether the holder of a registered domain gives out names like this one below it.
 func IsPrivatelyRun(name, registered string) bool {
-	suffix, _ := publicsuffix.PublicSuffix(name)
-	return len(suffix) >= len(registered)
+	return len(publicSuffix(name, allRules)) >= len(registered)
 }
 
 // Registered returns the name with one label more than the longer of its public
@@ -34,7 +52,7 @@ func Registered(name, zone string) string {
 	if strings.Count(name, ".") < 2 {
 		return name
 	}
-	if public := icannSuffix(name); len(public) > len(zone) {
+	if public := publicSuffix(name, icannRules); len(public) > len(zone) {
 		zone = public
 	}
 	registered := oneMore(name, zone)
@@ -59,22 +77,20 @@ func registersDeeper(zone, label string) bool {
 	return zone == "name" && label != "www" // as in john.smith.name
 }
 
-// icannSuffix steps over the list's private part: no registry holds someone.github.io.
-func icannSuffix(name string) string {
-	for {
-		suffix, icann := publicsuffix.PublicSuffix(name)
-		_, parent, below := strings.Cut(suffix, ".")
-		if !below {
-			return suffix
-		}
-		// The flag can be that of a label left of the suffix, as for
-		// dualstack.us-east-1.amazonaws.com. It is right for the suffix alone.
-		if icann && suffix != name {
-			_, icann = publicsuffix.PublicSuffix(suffix)
-		}
-		if icann {
-			return suffix
-		}
-		name = parent
+// No registry holds someone.github.io, so the private rules seldom count.
+var icannRules, allRules = &publicsuffix.FindOptions{IgnorePrivate: true}, &publicsuffix.FindOptions{}
+
+// publicSuffix applies the longest rule that matches. Rule.Decompose would allocate, and gives nothing for a name that is a suffix.
+func publicSuffix(name string, rules *publicsuffix.FindOptions) string {
+	switch rule := publicsuffix.DefaultList.Find(name, rules); {
+	case rule == nil:
+		return LastLabel(name)
+	case rule.Type == publicsuffix.WildcardType:
+		return oneMore(name, rule.Value)
+	case rule.Type == publicsuffix.ExceptionType:
+		_, parent, _ := strings.Cut(rule.Value, ".")
+		return parent
+	default:
+		return rule.Value
 	}
 }

@@ -1,9 +1,14 @@
 package suffix_test
 
 import (
+	"regexp"
+	"strings"
 	"testing"
 
+	"golang.org/x/net/idna"
+
 	"rdap-redirector/internal/query/suffix"
+	"rdap-redirector/internal/testkit"
 )
 
 func TestRegistered(t *testing.T) {
@@ -15,6 +20,9 @@ func TestRegistered(t *testing.T) {
 		{"www.example.uk.com", "uk.com", "example.uk.com"},
 		{"someone.github.io", "io", "github.io"},
 		{"a.dualstack.us-east-1.amazonaws.com", "", "amazonaws.com"},
+		{"a.b.example.ck", "", "b.example.ck"},
+		{"a.www.ck", "", "www.ck"},
+		{"a.example.unknown-tld", "", "example.unknown-tld"},
 		{"chiyoda.tokyo.jp", "", "chiyoda.tokyo.jp"},
 		{"john.smith.name", "", "john.smith.name"},
 		{"www.name", "", "www.name"},
@@ -35,5 +43,42 @@ func TestRegistered(t *testing.T) {
 		if got := suffix.Registered(c.name, c.zone); got != c.want {
 			t.Errorf("%s under %q: got %s, want %s", c.name, c.zone, got, c.want)
 		}
+	}
+}
+
+func TestIsTLD(t *testing.T) {
+	for label, want := range map[string]bool{"com": true, "za": true, "ck": true, "xn--p1ai": true, "html": false, "local": false, "": false} {
+		if suffix.IsTLD(label) != want {
+			t.Errorf("%q: want %v", label, want)
+		}
+	}
+}
+
+func TestListDate(t *testing.T) {
+	if !regexp.MustCompile(`^\d{4}-\d\d-\d\d$`).MatchString(suffix.ListDate()) {
+		t.Errorf("got %s", suffix.ListDate())
+	}
+}
+
+func TestEveryICANNRuleIsFollowed(t *testing.T) {
+	icann, _, _ := strings.Cut(testkit.Read(testkit.RealData(t, "names", "public_suffix_list.dat")), "===END ICANN DOMAINS===")
+	count := 0
+	for line := range strings.Lines(icann) {
+		rule := strings.TrimSpace(line)
+		if rule == "" || strings.HasPrefix(rule, "//") || rule == "name" { // which registers at two depths
+			continue
+		}
+		want, isException := strings.CutPrefix(strings.Replace(rule, "*", "any", 1), "!")
+		if !isException {
+			want = "example." + want
+		}
+		want = testkit.Must(idna.Punycode.ToASCII(want))
+		if got := suffix.Registered("host."+want, ""); got != want {
+			t.Errorf("%s: got %s", rule, got)
+		}
+		count++
+	}
+	if count < 6000 {
+		t.Errorf("only %d rules", count)
 	}
 }
