@@ -10,10 +10,8 @@ import (
 
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
-	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/matcher"
-	"rdap-redirector/registry"
 )
 
 // Explanation is the answer that a query would get, and why.
@@ -138,11 +136,4 @@ func (r *Redirector) serveExplanation(c echo.Context, client Client) Outcome {
 	w.Header()["Cache-Control"] = noStore
 	writeBody(w, request, http.StatusOK, append(body, '\n'))
 	return Outcome{Kind: Kind(query.Page), Status: http.StatusOK}
-}
-
-// isTLD counts the TLDs of an operator's own network too.
-func (r *Redirector) isTLD(label string) bool {
-	name, _ := registry.ParseName(label)
-	match := r.options.Table().Winner(name)
-	return suffix.IsTLD(label) || match != nil && match.Entry == label
 }

@@ -62,3 +62,31 @@ func TestExplainSaysHowItReadAText(t *testing.T) {
 		testkit.WantText(t, c.text+": "+strings.Join(e.Description, " "), c.phrase)
 	}
 }
+
+func TestLinksAreReadByTheServersThatAreKnown(t *testing.T) {
+	table := matcher.New(testLayers, nil)
+	o := options()
+	o.Table, o.PublicURLs = func() *matcher.Table { return table }, []registry.BaseURL{testkit.Must(registry.ParseBaseURL("http://ours.example:8080/rdap/"))}
+	r := testkit.Must(redirector.New(o))
+	for link, want := range map[string]string{
+		"https://root.example/domain/com":               "/domain/com",
+		"http://ours.example:8080/rdap/domain/com":      "/domain/com",
+		"http://ours.example/rdap/domain/com":           "/domain/ours.example",
+		"https://ar.example/registry/entity/GOGL":       "/entity/GOGL",
+		"https://mirror.example/org/entity/GOGL":        "/entity/GOGL",
+		"https://rdap.denic.de/entity/GOGL":             "/entity/GOGL",
+		"https://new.example/entity/GOGL":               "/domain/new.example",
+		"https://shop.example.com/entity/A-RIPE":        "/entity/A-RIPE",
+		"https://shop.example.com/entity/red-shoes":     "/domain/example.com",
+		"https://shop.example.com/domains?name=a*.net":  "/domains?name=a*.net",
+		"https://shop.example.com/domains?name=a*.html": "/domain/example.com",
+	} {
+		if got := r.Explain(link, true).Path; got != want {
+			t.Errorf("%s: got %s, want %s", link, got, want)
+		}
+	}
+	table = matcher.New([]matcher.Layer{layer(matcher.Supplement, registry.ObjectTags, " https://new.example/")}, nil)
+	if got := r.Explain("https://new.example/entity/GOGL", true).Path + r.Explain("https://a.com/entity/red-shoes", true).Path; got != "/entity/GOGL/domain/a.com" {
+		t.Errorf("with a new table: got %s", got)
+	}
+}

@@ -93,6 +93,7 @@ type Redirector struct {
 	echo      *echo.Echo
 	parser    query.Parser
 	reader    pasted.Reader
+	servers   knownServers
 	tldServer *matcher.Match // nil for none
 	born      time.Time      // latency is measured from here, as one clock read is cheaper than two
 
@@ -124,7 +125,7 @@ func New(options Options) (*Redirector, error) {
 		parser:    query.Parser{Extensions: extension.NewSet(declarations(options.Extensions), options.Now), ForwardParams: options.ForwardParams},
 		cacheLong: cacheControl(options.MaxAge), cacheBrief: cacheControl(min(options.MaxAge, briefMaxAge)),
 	}
-	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD}
+	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD, IsTag: r.isTag, IsServer: r.isServer}
 	r.reader.Registered = func(q *query.Query) string { return registered(options.Table(), q) }
 	if service := registry.NewService(options.TLDServer); service != nil {
 		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}

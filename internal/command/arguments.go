@@ -20,8 +20,10 @@ func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
 		return command{}, fmt.Errorf("unknown command %q; to look it up, write: rdap-redirector lookup %s", name, shellWord(name))
 	}
 	for _, other := range all {
-		if other.ownFlag != all[i].ownFlag && flags.Changed(other.ownFlag) {
-			return command{}, fmt.Errorf("--%s is a flag of %s, not of %s", other.ownFlag, other.name, name)
+		for _, flag := range other.ownFlags {
+			if flags.Changed(flag) && !slices.Contains(all[i].ownFlags, flag) {
+				return command{}, fmt.Errorf("--%s is a flag of %s, not of %s", flag, other.name, name)
+			}
 		}
 	}
 	if all[i].operands == "" && len(in.operands) > 0 {

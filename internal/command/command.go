@@ -49,13 +49,14 @@ type invocation struct {
 	certificates *server.Certificates // while serving HTTPS
 
 	json, ready, merged bool
+	column              string
 }
 
 type command struct {
 	name, operands, summary string
 	details                 string
 	groups                  []string // of settings, for --help
-	ownFlag                 string
+	ownFlags                []string
 	ownSettings             bool // it loads the settings itself, if at all
 	run                     func(*invocation, context.Context) int
 }
@@ -68,11 +69,11 @@ func commands() []command {
 		},
 		{
 			name: "lookup", operands: "[TEXT...]", summary: "say where queries would go and why, with no server", run: (*invocation).lookup,
-			details: lookupDetails, ownFlag: "json", groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
+			details: lookupDetails, ownFlags: []string{"json", "column"}, groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
 		},
 		{
 			name: "fetch", operands: "DIR", summary: "download the source's files into a directory", run: (*invocation).fetch,
-			details: fetchDetails, ownFlag: "merged", groups: []string{settings.Data, settings.Layers, settings.General},
+			details: fetchDetails, ownFlags: []string{"merged"}, groups: []string{settings.Data, settings.Layers, settings.General},
 		},
 		{
 			name: "check", operands: "[PATH...]", summary: "list every problem in source directories and config files", run: (*invocation).check,
@@ -80,11 +81,11 @@ func commands() []command {
 		},
 		{
 			name: "probe", operands: "[NAME...]", summary: "ask servers whether they tell registered names from free", run: (*invocation).probe,
-			details: probeDetails, ownFlag: "json", groups: []string{settings.Data, settings.Layers, settings.General},
+			details: probeDetails, ownFlags: []string{"json"}, groups: []string{settings.Data, settings.Layers, settings.General},
 		},
 		{
 			name: "healthcheck", summary: "exit with 0 if the service at --listen is up", run: (*invocation).healthcheck,
-			ownFlag: "ready", groups: []string{settings.Listeners, settings.General},
+			ownFlags: []string{"ready"}, groups: []string{settings.Listeners, settings.General},
 		},
 		{name: "version", summary: "print the version", run: (*invocation).version, ownSettings: true},
 	}
@@ -95,6 +96,7 @@ func Run(ctx context.Context, process Process) int {
 	in := &invocation{Process: process, loader: settings.NewLoader()}
 	flags := in.loader.Flags
 	flags.BoolVar(&in.json, "json", false, "print one JSON object for each query, on one line")
+	flags.StringVar(&in.column, "column", "", "take each query from the column with this `NAME|NUMBER`, or from this member of JSON lines")
 	flags.BoolVar(&in.ready, "ready", false, "ask /readyz in place of /healthz")
 	flags.BoolVar(&in.merged, "merged", false, "write the files with every layer in force")
 	help, version := flags.BoolP("help", "h", false, ""), flags.Bool("version", false, "")

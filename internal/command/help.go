@@ -33,9 +33,11 @@ func writeHelp(w io.Writer, cmd command, flags *pflag.FlagSet) {
 		fmt.Fprintf(w, "Usage: %s\n\n%s.\n%s", strings.TrimSpace("rdap-redirector "+cmd.name+" "+cmd.operands),
 			strings.ToUpper(cmd.summary[:1])+cmd.summary[1:], cmd.details)
 	}
-	if flag := flags.Lookup(cmd.ownFlag); flag != nil {
+	if len(cmd.ownFlags) > 0 {
 		fmt.Fprintln(w, "\nFlags:")
-		writeFlag(w, flag)
+	}
+	for _, name := range cmd.ownFlags {
+		writeFlag(w, flags.Lookup(name))
 	}
 	groups := settings.Groups()
 	for _, title := range cmd.groups {

@@ -4,13 +4,19 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"iter"
+	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
+	"rdap-redirector/internal/command/list"
 	"rdap-redirector/internal/problems"
-	"rdap-redirector/internal/query/pasted"
+	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
@@ -18,9 +24,14 @@ import (
 
 const lookupDetails = `
 TEXT is a name, URL, e-mail address, IP address, prefix, range, AS number,
-handle or RDAP path. With none, or with "-", each line of standard input is one.
-Of a line's fields, such as a CSV's, the one that is plainly a query counts.
-Files that are due are refreshed first, unless --offline is given.
+handle or RDAP path. No registry is asked, so the answer does not say whether
+a name is registered. Data files that have expired are downloaded first, unless
+--offline is given.
+
+With no TEXT, or with "-", the queries are read from standard input. That may be
+a list with one query on each line, or a table with commas, semicolons or tabs.
+In a table, the query is the column whose header has a usual name, such as
+"Domain", "URL", "IP" or "ASN". To pick the column yourself, use --column.
 
 Exit status, the highest that applies:
   0  every query has a server
@@ -31,6 +42,12 @@ Exit status, the highest that applies:
 `
 
 func (in *invocation) lookup(ctx context.Context) int {
+	if len(in.operands) == 0 {
+		in.operands = []string{"-"}
+	}
+	if err := in.checkColumn(); err != nil {
+		return in.misuse(err)
+	}
 	s, err := in.newService(ctx)
 	if err != nil {
 		return in.fail(exitUsage, err)
@@ -38,32 +55,58 @@ func (in *invocation) lookup(ctx context.Context) int {
 	s.catalog.Refresh(ctx)
 	in.reportMissing(s, matcher.Override, matcher.Supplement)
 
-	if len(in.operands) == 0 {
-		in.operands = []string{"-"}
-	}
+	explain := func(text string) redirector.Explanation { return s.redirector.Explain(text, true) }
 	status := exitOK
 	statsWanted := false
-	for line, err := range in.queries {
+	for row, err := range in.queries(explain) {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 		}
-		explanation := s.redirector.Explain(line.text, true)
-		if line.first && slices.Contains(explanation.Description, pasted.NoQuery) {
-			fmt.Fprintln(in.Stderr, "rdap-redirector: skipping a header:", problems.Clip(explanation.Query))
-			continue
+		result := answer{Line: row.Line}
+		if row.Problem != "" {
+			result.Explanation = refused(row)
+		} else {
+			result.Explanation = explain(row.Text)
 		}
-		if !statsWanted && mayBeNumber(explanation) {
+		if !statsWanted && mayBeNumber(result.Explanation) {
 			statsWanted = true
 			s.catalog.RefreshStats(ctx)
 			in.reportMissing(s, matcher.RIRStats)
-			explanation = s.redirector.Explain(line.text, true)
+			result.Explanation = explain(row.Text)
 		}
-		if err := in.print(explanation); err != nil {
+		if err := in.print(result); err != nil {
 			return in.fail(exitNoOutput, fmt.Errorf("standard output: %w", err))
 		}
-		status = max(status, lookupStatus(explanation.Reason))
+		status = max(status, lookupStatus(result.Reason))
 	}
 	return status
+}
+
+func (in *invocation) checkColumn() error {
+	number, err := strconv.Atoi(in.column)
+	switch {
+	case !in.loader.Flags.Changed("column"):
+		return nil
+	case strings.TrimSpace(in.column) == "", err == nil && number < 1:
+		return errors.New("--column takes a column's name, or its number, which starts at 1")
+	case !slices.Contains(in.operands, "-"):
+		return errors.New("--column is for standard input, as in: rdap-redirector lookup --column 2 < list.csv")
+	}
+	return nil
+}
+
+// answer is an explanation, and the line of standard input that it is for, or 0.
+type answer struct {
+	redirector.Explanation
+	Line int `json:"line,omitempty"`
+}
+
+// refused explains a row that has no query.
+func refused(row list.Row) redirector.Explanation {
+	return redirector.Explanation{
+		Query: textfile.Printable(problems.Clip(row.Text)), Kind: query.Unknown.String(), Status: http.StatusBadRequest,
+		Reason: refusal.MalformedQuery.String(), Description: []string{textfile.Printable(row.Problem)}, Lost: []redirector.Candidate{},
+	}
 }
 
 // mayBeNumber reports whether the RIRs' statistics can change an answer.
@@ -75,47 +118,24 @@ func mayBeNumber(e redirector.Explanation) bool {
 		strings.Contains(e.Path, "in-addr.arpa") || strings.Contains(e.Path, "ip6.arpa")
 }
 
-// input is one text to look up.
-type input struct {
-	text  string
-	first bool // of standard input, so it may be a header
-}
-
-// maxLine is the longest text that Explain reads.
-const maxLine = 4 << 10
-
-// queries yields the operands, and for "-" the lines of standard input, less
-// blank lines, empty cells, and comments, which start with # or Adblock's !.
-func (in *invocation) queries(yield func(input, error) bool) {
-	for _, operand := range in.operands {
-		if operand != "-" {
-			if !yield(input{text: operand}, nil) {
-				return
-			}
-			continue
-		}
-		if in.StdinIsTerminal {
-			fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
-		}
-		lines := textfile.NewLines(in.Stdin, maxLine)
-		first := true
-		for lines.Scan() {
-			text := lines.Text()
-			if len(text) > maxLine {
-				text = "…" + text + "…" // so that no trimming makes a query of a part of it
-			}
-			cell := strings.Trim(textfile.StripInvisible(text), "\", \t\u00a0;")
-			cell = strings.TrimPrefix(cell, "…")
-			if cell == "" || cell[0] == '#' || cell[0] == '!' {
+// queries yields the operands, and for "-" the rows of standard input.
+func (in *invocation) queries(explain func(string) redirector.Explanation) iter.Seq2[list.Row, error] {
+	return func(yield func(list.Row, error) bool) {
+		for _, operand := range in.operands {
+			if operand != "-" {
+				if !yield(list.Row{Text: operand}, nil) {
+					return
+				}
 				continue
 			}
-			if !yield(input{text, first}, nil) {
-				return
+			if in.StdinIsTerminal {
+				fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
 			}
-			first = false
-		}
-		if err := lines.Err(); err != nil && !yield(input{}, err) {
-			return
+			for row, err := range list.Rows(in.Stdin, list.Options{Column: in.column, Typed: in.StdinIsTerminal, Explain: explain, Say: in.say}) {
+				if !yield(row, err) {
+					return
+				}
+			}
 		}
 	}
 }
@@ -133,7 +153,7 @@ func lookupStatus(reason string) int {
 	}
 }
 
-func (in *invocation) print(e redirector.Explanation) error {
+func (in *invocation) print(e answer) error {
 	if in.json {
 		encoder := json.NewEncoder(in.Stdout)
 		encoder.SetEscapeHTML(false)
@@ -143,7 +163,11 @@ func (in *invocation) print(e redirector.Explanation) error {
 	if e.Location != "" {
 		fmt.Fprintf(&text, "%s -> %s\n  %s, %d, source %s\n", e.Query, e.Location, e.Kind, e.Status, e.Source)
 	} else {
-		fmt.Fprintf(&text, "%s: %s\n  %s, %d\n", e.Query, cmp.Or(e.Reason, "no redirect"), e.Kind, e.Status)
+		fmt.Fprintf(&text, "%s: %s\n  %s, %d", e.Query, cmp.Or(e.Reason, "no redirect"), e.Kind, e.Status)
+		if e.Line > 0 {
+			fmt.Fprintf(&text, ", line %d", e.Line)
+		}
+		text.WriteByte('\n')
 	}
 	for _, line := range e.Description {
 		fmt.Fprintf(&text, "  %s\n", line)

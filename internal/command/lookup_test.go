@@ -20,8 +20,8 @@ func TestLookupReadsExports(t *testing.T) {
 		return string(testkit.Must(binary.Append(nil, order, utf16.Encode([]rune(text)))))
 	}
 	for _, c := range []struct{ input, want string }{
-		{"\"domain\"\r\n\"example.com\"\r\n\"\"\r\n\"AS3333\",", "malformed-query /domain/example.com /autnum/3333"},
-		{"domain,contact\nexample.com,alice@example.org\nexample.net,in-use\n", "malformed-query /domain/example.net"},
+		{"\"domain\"\r\n\"example.com\"\r\n\"\"\r\n\"AS3333\",", "/domain/example.com /autnum/3333"},
+		{"domain,contact\nexample.com,alice@example.org\nexample.net,in-use\n", "/domain/example.com /domain/example.net"},
 		{"[Adblock Plus 2.0]\n! Title: a.org\n||ads.example.com^\nno query\n", "/domain/ads.example.com malformed-query"},
 		{wide(binary.LittleEndian, "example.com\r\nAS3333\r\n"), "/domain/example.com /autnum/3333"},
 		{wide(binary.BigEndian, "пример.com\n1\n"), "/domain/xn--e1afmkfd.com /autnum/1"},
@@ -42,11 +42,11 @@ func TestLookupReadsExports(t *testing.T) {
 
 func TestLookupSkipsAHeader(t *testing.T) {
 	got := run(t, command.Process{Stdin: strings.NewReader("# mine\nDomain Name,Auto Renew\nexample.com,no\n")}, "lookup")
-	testkit.WantText(t, got.all, "skipping a header: Domain Name,Auto Renew", "/domain/example.com")
+	testkit.WantText(t, got.all, `reading the queries from column 1, "Domain Name"`, "/domain/example.com")
 	if got.status != 0 || strings.Contains(got.stdout, "Renew") {
 		t.Errorf("got %+v", got)
 	}
-	if got := run(t, command.Process{Stdin: strings.NewReader("a.com,b.com\n")}, "lookup"); got.status != 2 || !strings.Contains(got.stdout, "cut -d") {
+	if got := run(t, command.Process{Stdin: strings.NewReader("a.com,b.com\n")}, "lookup"); got.status != 2 || !strings.Contains(got.stdout, "--column") {
 		t.Errorf("two queries are no header: got %+v", got)
 	}
 	expect(t, 2, "none is plainly a query", "lookup", "Domain Name")
@@ -105,4 +105,20 @@ func TestAnUnreadableProxyVariableIsNamed(t *testing.T) {
 			t.Errorf("%q: got %q", value, got)
 		}
 	}
+}
+
+func TestLookupPicksAColumnAndGivesLines(t *testing.T) {
+	table := func(args ...string) result {
+		return run(t, command.Process{Stdin: strings.NewReader("old,new\n\na.com,a.net\nb.com,\n")}, append([]string{"lookup"}, args...)...)
+	}
+	got := table("--column", "new", "--json", "c.com", "-")
+	testkit.WantText(t, got.stdout, `"lost":[]}`+"\n", `/domain/a.net"`, `"line":3}`, `"reason":"malformed-query"`, `"line":4}`, "NOT /domain/b.com")
+	testkit.WantText(t, table("--column", "2").stdout, "b.com,: malformed-query\n  unknown, 400, line 4\n")
+	if unknown := table("--column", "newer"); got.status != 2 || unknown.status != 2 || unknown.stdout != "" || !strings.Contains(unknown.all, `1 "old", 2 "new"`) {
+		t.Errorf("got status %d, and then %+v", got.status, unknown)
+	}
+	expect(t, 2, "starts at 1", "lookup", "--column", "0")
+	expect(t, 2, "starts at 1", "lookup", "--column=")
+	expect(t, 2, "is for standard input", "lookup", "--column", "1", "list.csv")
+	expect(t, 2, "--column is a flag of lookup, not of probe", "probe", "--column", "1")
 }

@@ -12,6 +12,7 @@ import (
 type Lines struct {
 	*bufio.Scanner
 	Number  int  // of the line in hand
+	More    bool // further input has already arrived
 	Unended bool // it is the last, and has no line end
 
 	limit    int
@@ -31,6 +32,7 @@ func NewLines(r io.Reader, limit int) *Lines {
 	}
 	l := &Lines{Scanner: bufio.NewScanner(r), limit: limit}
 	l.Split(l.split)
+	l.Buffer(nil, limit+bufio.MaxScanTokenSize)
 	return l
 }
 
@@ -48,11 +50,12 @@ func (l *Lines) split(data []byte, atEOF bool) (advance int, line []byte, err er
 			l.afterCR = rest[end] == '\r'
 		case end >= 0:
 			l.afterCR = rest[end] == '\r'
+			l.More = len(bytes.TrimLeft(rest[end:], "\r\n")) > 0
 			return advance + end + 1, l.take(rest[:end]), nil
 		case l.skipping:
 			return len(data), nil, nil
 		case len(rest) > l.limit+len(mark), atEOF && len(rest) > 0:
-			l.skipping, l.afterCR, l.Unended = true, false, atEOF
+			l.skipping, l.afterCR, l.Unended, l.More = true, false, atEOF, false
 			return len(data), l.take(rest), nil
 		default:
 			return advance, nil, nil

@@ -1,14 +1,17 @@
 package pasted
 
 import (
+	"net/http"
 	"regexp"
 	"strings"
 	"unicode"
 
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/internal/query/suffix"
 	"rdap-redirector/internal/textfile"
+	"rdap-redirector/registry"
 )
 
 // This file is the one rule for a line of a list: of several fields, the one that is plainly a query.
@@ -16,12 +19,18 @@ import (
 // NoQuery is what the refusal says of several fields of which none is a query, such as a list's header.
 const NoQuery = "The text holds several values, or words, and none is plainly a query."
 
-const forms = "example.com, 192.0.2.0/24 or AS64496"
+// OfItsFields starts the note on a text whose query is one of several fields.
+const OfItsFields = "Of its fields, only "
+
+const (
+	forms      = "example.com, 192.0.2.0/24 or AS64496"
+	pickColumn = "For a table, pick the column with --column, as in: rdap-redirector lookup --column 1 < list.csv"
+)
 
 var (
-	noQuery        = refusal.Malformed(NoQuery, forms)
+	noQuery        = refusal.New(http.StatusBadRequest, refusal.MalformedQuery, NoQuery, pickColumn, "Write it as in "+forms)
 	severalQueries = refusal.Malformed("The text holds several values that are queries, and it is not clear which is meant. "+
-		"Give one at a time, or pick a file's column with cut, as in: cut -d, -f1 list.csv | rdap-redirector lookup", forms)
+		"Give one at a time. "+pickColumn, forms)
 
 	// Nothing between double quotes ends a field or starts a comment. "#1" is a number.
 	commentForm = regexp.MustCompile(`^((?:"[^"]*"|[^"])*?)[\s\pZ]+#(?:\D|$)`)
@@ -76,12 +85,15 @@ func (r *Reader) readFields(line string) Reading {
 	var chosenPath string
 	for _, field := range fields {
 		switch path := r.plainQuery(field.text, field.Reading); {
+		case path == "" && r.isMistyped(field):
+			return Reading{Refusal: refusal.Malformed("The field "+textfile.Printable(problems.Clip(unwrap(field.text)))+
+				" looks like a query but is not valid, so no other field was taken in its place. "+pickColumn, forms)}
 		case path == "", path == chosenPath:
 		case chosenPath != "":
 			return Reading{Refusal: severalQueries}
 		default:
 			chosen, chosenPath = field.Reading, path
-			note := "Of its fields, only " + textfile.Printable(unwrap(field.text)) + " is plainly a query; the rest were ignored."
+			note := OfItsFields + textfile.Printable(unwrap(field.text)) + " is plainly a query; the rest were ignored."
 			chosen.Notes = append([]string{note}, chosen.Notes...)
 		}
 	}
@@ -89,6 +101,29 @@ func (r *Reader) readFields(line string) Reading {
 		return Reading{Refusal: noQuery}
 	}
 	return chosen
+}
+
+var (
+	addressShape = `\d{1,3}(?:\.\d{1,3}){3}(?:/[\d.]+| *- *\d{1,3}(?:\.\d{1,3}){3})?|[[:xdigit:]]{1,4}:[[:xdigit:]:]*:[[:xdigit:]:]*(?:/\d+)?`
+	numberShape  = regexp.MustCompile(`^(?:` + addressShape + `|(?i:as)\d+)$`)
+	clockOrMAC   = regexp.MustCompile(`^(?:[[:xdigit:]]{1,2}:)+[[:xdigit:]]{1,3}$`)
+	nameShape    = regexp.MustCompile(`^[^\s/\\=:()\[\]{}<>]*[\pL\d][^\s/\\=:()\[\]{}<>]*\.([\pL\d-]+)\.*$`)
+	webURL       = regexp.MustCompile(`^(?i)https?://[^/]*\.`)
+)
+
+// isMistyped reports whether a field that cannot be read has the shape of a name in a known TLD, an address, an AS number or a URL.
+func (r *Reader) isMistyped(f field) bool {
+	path, rawQuery, _ := strings.Cut(f.Target, "?")
+	if f.Refusal == nil && r.Parser.Parse(new(query.Query), path, rawQuery) == nil {
+		return false
+	}
+	text := unwrap(f.text)
+	if name := nameShape.FindStringSubmatch(text); name != nil {
+		if tld, err := registry.ParseName(name[1]); err == nil && r.IsTLD(tld.String()) {
+			return !holdsSeveral(text)
+		}
+	}
+	return numberShape.MatchString(text) && !clockOrMAC.MatchString(text) || webURL.MatchString(text) && !holdsSeveral(text)
 }
 
 // plainQuery returns the path that a field stands for, or "" if it could as well be a word, number, price or date.

@@ -21,6 +21,8 @@ type Reader struct {
 	Parser      *query.Parser
 	CutBasePath func(path string) (rest string, inside bool)
 	IsTLD       func(label string) bool
+	IsTag       func(registry.Resource) bool
+	IsServer    func(registry.BaseURL) bool
 	Registered  func(*query.Query) string // the value, cut to its registered domain
 }
 
@@ -48,15 +50,17 @@ func (r *reading) change(before, after, line string) string {
 	return after
 }
 
-func (r *reading) lookUp(kind query.Kind, value string) {
-	r.Target = kind.String() + "/" + url.PathEscape(value)
-}
+func (r *reading) lookUp(kind query.Kind, value string) { r.Target = pathOf(kind, value) }
+
+func pathOf(kind query.Kind, value string) string { return kind.String() + "/" + url.PathEscape(value) }
+
+// BareWord is what the refusal says of one word that is no query.
+const BareWord = "This word is no known TLD. It may be a handle with no tag, or a column's header."
 
 var (
 	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path. To look up a file's lines, give it to lookup as standard input.",
 		"example.com or /domain/example.com")
-	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.",
-		"example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
+	bareWord = refusal.Malformed(BareWord, "example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
 	schemeForm   = regexp.MustCompile(`^(?:[^/?#@]*:)?//`) // with what is stuck to it, as in jdbc:mysql:// and url=https://
 	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
@@ -71,6 +75,12 @@ func (r *Reader) Read(text string) Reading {
 	result, one := r.readValue(text)
 	if !one {
 		result = r.readFields(text)
+	}
+	if link := unwrap(text); !one && result.Refusal != nil && isOneURL(link) {
+		whole := reading{Reader: r}
+		whole.readLink(link)
+		whole.note("What follows its commas or semicolons was read as a part of the URL.")
+		result = whole.Reading
 	}
 	result.Notes = append(in.Notes, result.Notes...)
 	return result
@@ -99,7 +109,7 @@ func (r *reading) read(text string) {
 	case holdsSeveral(text):
 		r.Refusal = noQuery
 	case schemeForm.MatchString(text):
-		r.readURL(strings.ReplaceAll(schemeForm.ReplaceAllString(text, ""), `\`, "/"), true) // as browsers read a backslash
+		r.readLink(text)
 	case isAddress(text):
 		r.lookUp(query.IP, text)
 	case strings.Contains(text, `\`):

@@ -15,6 +15,7 @@ import (
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
+	"rdap-redirector/registry"
 )
 
 var parser = &query.Parser{Extensions: extension.NewSet(nil, time.Now)}
@@ -23,6 +24,8 @@ var parser = &query.Parser{Extensions: extension.NewSet(nil, time.Now)}
 func read(text string) (kind query.Kind, path, said string) {
 	reader := pasted.Reader{
 		Parser: parser, IsTLD: suffix.IsTLD, Registered: func(q *query.Query) string { return suffix.Registered(q.Value, "") },
+		IsTag:       func(tag registry.Resource) bool { return tag.String() == "RIPE" },
+		IsServer:    func(u registry.BaseURL) bool { return u.String() == "https://known.example/v1/" },
 		CutBasePath: func(path string) (string, bool) { return strings.CutPrefix(path, "/rdap") },
 	}
 	reading := reader.Read(strings.TrimSpace(text))
@@ -104,6 +107,35 @@ var readings = []struct{ text, path, phrase string }{
 	{"https://maps.example.com/@37.7,-122.4", "/domain/example.com", "as a URL"},
 	{"https://www.b%C3%BCcher.com/", "/domain/xn--bcher-kva.com", "as a URL"},
 	{"https://rdap.example/domain/www.example.com", "/domain/www.example.com", "link to an RDAP record"},
+	{"https://www.example.com/domain/index.html", "/domain/example.com", "as a URL"},
+	{"https://shop.example.com/entity/red-shoes", "/domain/example.com", "as a URL"},
+	{"https://shop.example.com/ip/12", "/domain/example.com", "as a URL"},
+	{"https://shop.example.com/domain/com", "/domain/example.com", "as a URL"},
+	{"https://login.example.co.uk/x/domain/example.net", "/domain/example.net", "look up example.co.uk."},
+	{"https://rdap.example.org/entity/OPS4-RIPE", "/entity/OPS4-RIPE", "look up example.org."},
+	{"http://193.0.0.1:8080/autnum/3333", "/autnum/3333", "look up 193.0.0.1."},
+	{"https://known.example/v1/domain/com", "/domain/com", "NOT look up"},
+	{"HTTP://KNOWN.example:80/v1//entity/GOGL#a", "/entity/GOGL", "link to an RDAP record"},
+	{"known.example/v1/domain/a.internal", "/domain/a.internal", "link to an RDAP record"},
+	{"https://known.example/v1/domain/a..com", "", "cannot be used"},
+	{"https://known.example/v1/help", "/domain/known.example", "as a URL"},
+	{"https://known.example/v2/domain/com", "/domain/known.example", "as a URL"},
+	{"https://known.example@example.com/v1/domain/com", "/domain/example.com", "as a URL"},
+	{"https://example.com/?x=1,example.org", "/domain/example.com", "a part of the URL"},
+	{"<https://example.com/a;example.org,1.2.3.400>", "/domain/example.com", "a part of the URL"},
+	{"www.example.com/?u=1,https://example.org/", "/domain/example.com", "a part of the URL"},
+	{"https://example.com,example.org", "", "several values"},
+	{"193.0.0.0/21,example.org", "", "several values"},
+	{"https://example.com/a, example.org", "", "several values"},
+	{"example..com,ns1.example.net", "", "example..com looks like a query"},
+	{"1;ns1.example.net;\"exa!mple.COM\"", "", "looks like a query"},
+	{"193.0.0.400\tns1.example.net", "", "looks like a query"},
+	{"193.0.0.0/33,AS3333", "", "looks like a query"},
+	{"193.0.7.255 - 193.0.0.0,AS3333", "", "looks like a query"},
+	{"2a00:::1,example.net", "", "looks like a query"},
+	{"AS99999999999,example.net", "", "looks like a query"},
+	{"https://exa..mple.com/,ns1.example.net", "", "cannot be used"},
+	{"example.com,report..pdf,00:1a:2b:3c:4d:5e,12:30:45,10.0.19041.1,host=example.org,/srv/example.net", "/domain/example.com", "only example.com"},
 	{"193.0.0.1/admin", "/ip/193.0.0.1", "as a URL"},
 	{"[2a00::1]:443", "/ip/2a00::1", "as a URL"},
 	{"user@[IPv6:2a00::1]", "/ip/2a00::1", "e-mail address"},
@@ -167,13 +199,13 @@ var readings = []struct{ text, path, phrase string }{
 	{"mailto:a@example.com,b@example.org", "", "several values"},
 	{"example.com, Alice <alice@example.org>", "", "several values"},
 	{"Bob <bob@example.com>, Alice <alice@example.org>", "", "several values"},
-	{"2a00::1,Alice <alice@example.org>", "", "cut -d"},
-	{"*.example.com,example.org", "", "cut -d"},
-	{"a@example.com@example.org", "", "cut -d"},
-	{"0.0.0.0 a.example.com b.example.com", "", "cut -d"},
-	{"193.0.0.1 example.com", "", "cut -d"},
-	{"AS3333;http://intranet.local/", "", "cut -d"},
-	{"AS3333;alice@intranet.local", "", "cut -d"},
+	{"2a00::1,Alice <alice@example.org>", "", "--column"},
+	{"*.example.com,example.org", "", "--column"},
+	{"a@example.com@example.org", "", "--column"},
+	{"0.0.0.0 a.example.com b.example.com", "", "--column"},
+	{"193.0.0.1 example.com", "", "--column"},
+	{"AS3333;http://intranet.local/", "", "--column"},
+	{"AS3333;alice@intranet.local", "", "--column"},
 
 	{"example.com # renew at example.org", "/domain/example.com", "comment was dropped"},
 	{"com\t#", "/domain/com", "comment was dropped"},

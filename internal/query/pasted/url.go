@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"rdap-redirector/internal/query"
-	"rdap-redirector/registry"
 )
 
 var portForm = regexp.MustCompile(`^\d*$`)
@@ -19,15 +18,26 @@ func cutHost(text string) (host, rest string) {
 	return text, ""
 }
 
-// readURL takes an e-mail address, or what follows a URL's scheme. A link to a
-// record on any RDAP server stands for that record, and any other for its host.
+// Commas and semicolons may stand in a URL's path and query (RFC 3986, 3.3 and 3.4).
+var (
+	urlWithSeparators = regexp.MustCompile(`^(?:[a-zA-Z][a-zA-Z\d+.-]*://[^/?\s,;|"]+|[^/?@\s,;|"]+\.\pL{2,}(?::\d+)?)[/?][^\s\pZ|"]*$`)
+	listOfURLs        = regexp.MustCompile(`^[^?]*[,;]\w+://`)
+)
+
+func isOneURL(text string) bool {
+	return urlWithSeparators.MatchString(text) && !listOfURLs.MatchString(text)
+}
+
+func (r *reading) readLink(text string) {
+	// Browsers read a backslash as a slash.
+	r.readURL(strings.ReplaceAll(schemeForm.ReplaceAllString(text, ""), `\`, "/"), schemeForm.MatchString(text))
+}
+
+// readURL takes an e-mail address, or what follows a URL's scheme. A link to an
+// RDAP record stands for that record, and any other for its host.
 func (r *reading) readURL(text string, hadScheme bool) {
 	host, path := cutHost(text)
 	path, _, _ = strings.Cut(path, "#")
-	if r.Target = r.findQuery(path); r.Target != "" {
-		r.note("It is a link to an RDAP record, and was read as the query for that record.")
-		return
-	}
 	if !hadScheme && strings.Count(host, "@") > 1 {
 		r.Refusal = severalQueries
 		return
@@ -39,6 +49,7 @@ func (r *reading) readURL(text string, hadScheme bool) {
 			note = "It was read as an e-mail address, which stands for its domain."
 		}
 	}
+	record, knownServer := r.findRecord(host, path)
 	if name, port, err := net.SplitHostPort(host); err == nil && portForm.MatchString(port) {
 		host = name
 	}
@@ -49,6 +60,10 @@ func (r *reading) readURL(text string, hadScheme bool) {
 	// 192.0.2.0/x is a prefix gone wrong, and lists/a.txt a file.
 	stray := !hadScheme && strings.HasPrefix(path, "/")
 	switch {
+	case knownServer:
+		r.Target, note = record, "It is a link to an RDAP record, and was read as the query for that record."
+	case record != "":
+		r.Target, note = record, r.describeForeignLink(host)
 	case stray && isAddress(host) && host+path == text && looksLikeLength.MatchString(path):
 		r.lookUp(query.IP, text)
 		return
@@ -64,19 +79,3 @@ func (r *reading) readURL(text string, hadScheme bool) {
 }
 
 var looksLikeLength = regexp.MustCompile(`^/(?:[\d.:/-]+|0x[[:xdigit:]]+)$`)
-
-// findQuery returns the tail of a URL's path that is an RDAP query, or "". It must
-// look like one beyond doubt, as many sites have a /domain/ or /entity/ page.
-func (r *Reader) findQuery(target string) string {
-	path, rawQuery, _ := strings.Cut(target, "?")
-	for strings.HasPrefix(path, "/") {
-		var q query.Query
-		if r.Parser.Parse(&q, path, rawQuery) == nil && q.Resource.String() != "" &&
-			(q.Resource.Kind() != registry.DNS || strings.Contains(q.Value, ".")) {
-			return path + "?" + rawQuery
-		}
-		path = strings.TrimLeft(path, "/")
-		path = path[max(strings.IndexByte(path, '/'), 0):]
-	}
-	return ""
-}

@@ -1,0 +1,222 @@
+package list_test
+
+import (
+	"fmt"
+	"io"
+	"path"
+	"strings"
+	"testing"
+	"testing/iotest"
+	"testing/synctest"
+
+	"rdap-redirector/internal/command/list"
+	"rdap-redirector/internal/testkit"
+	"rdap-redirector/matcher"
+	"rdap-redirector/redirector"
+)
+
+var (
+	table   = matcher.New(testkit.Layers(testkit.Path("testdata", "source")), nil)
+	handler = testkit.Must(redirector.New(redirector.Options{Table: func() *matcher.Table { return table }}))
+)
+
+func explain(text string) redirector.Explanation { return handler.Explain(text, true) }
+
+// read returns LINE:VALUE for each row, with ! for a refusal, and all that is said.
+func read(input io.Reader, column string) (rows, said string) {
+	var results, notes []string
+	for row, err := range list.Rows(input, list.Options{Column: column, Explain: explain, Say: func(note string) { notes = append(notes, note) }}) {
+		switch e := explain(row.Text); {
+		case err != nil:
+			results, notes = append(results, "error"), append(notes, err.Error())
+		case row.Problem != "" || e.Path == "":
+			results, notes = append(results, fmt.Sprint(row.Line, ":!")), append(append(notes, row.Problem), e.Description...)
+		default:
+			results = append(results, fmt.Sprint(row.Line, ":", path.Base(e.Path)))
+		}
+	}
+	return strings.Join(results, " "), strings.Join(notes, "\n")
+}
+
+var lists = []struct{ input, column, want, phrase string }{
+	// The header names the column.
+	{"Domain Name,Name Server\na.com,ns1.b.net\nc.com,ns1.b.net", "", "2:a.com 3:c.com", `from column 1, "Domain Name"`},
+	{"asn,name\n3333,RIPE NCC\nAS174,a.com", "", "2:3333 3:174", "column 1"},
+	{"NS;\"DOMAIN_NAME\";Price\nns.b.net;a.com;1,50", "", "2:a.com", "column 2"},
+	{"a\tb\tIP address\nb.net\t\t193.0.0.1", "", "2:193.0.0.1", "column 3"},
+	{"ns, url\nb.net, \"https://a.com/?x=1,c.org\"", "", "2:a.com", "column 2"},
+	{"sep=;\nA, b, c;Domain\nb.net, c;a.com", "", "3:a.com", "NOT sep"},
+	{"sep=|\nns|domain\nb.net|a.com", "", "3:a.com", "column 2"},
+	{"My names,,\nExport\n\n,,\nns,domain,x\nb.net,a.com,1", "", "6:a.com", "skipping a title: Export"},
+	{"Export for c.org\nns,domain\nb.net,a.com", "", "1:c.org 3:a.com", "column 2"},
+	{"domain,ns\na.com,b.net\n\uFEFFdomain,ns\nc.com,b.net", "", "2:a.com 4:c.com", "NOT skipping"},
+	{"domain,ns", "", "", "column 1"},
+	{"#,NS,Domain\n1,b.net,a.com", "", "2:a.com", "column 3"},
+	{"# id,url,link\n#\n1,https://a.com/,https://b.net/", "", "3:a.com", "column 2"},
+	{"# ads, domain, trackers\na.com", "", "2:a.com", "NOT column"},
+	{"# my list, domain\na.com,note", "", "2:a.com", "NOT column"},
+
+	// Its cells.
+	{"domain,ns\n,b.net\na..com,b.net\nexa mple.com,b.net\nN/A,b.net", "", "2:! 3:! 4:! 5:!", `nothing in column 1, "domain"`},
+	{"ns,domain\nb.net\nb.net,a.com (expired)\n# b.net,c.com\n,\nb.net,.com", "", "2:! 3:a.com 6:com", "nothing in column 2"},
+	{"domain,x\n3333,x\nin-use,x\nA-RIPE,x\n193.0.0.1,x", "", "2:! 3:! 4:! 5:193.0.0.1", "of another kind"},
+	{"ip,x\n16777216,x\nno,x", "", "2:! 3:!", "of another kind"},
+	{"asn,x\n3333.0,x\nAS3.0,x", "", "2:! 3:196608", "decimal point"},
+	{"note,domain\n\"" + strings.Repeat("long ", 9999) + "\",a.com", "", "2:a.com", ""},
+
+	// No column is named, or several are.
+	{"Domain\na.com\n0.0.0.0 b.com", "", "2:a.com 3:b.com", "skipping a header: Domain"},
+	{"host\na.com", "", "2:a.com", "skipping a header"},
+	{"My list\n\"name\"\na.com", "", "3:a.com", "skipping a title"},
+	{"as\n3333", "", "2:3333", "skipping a header"},
+	{"Domain\nno query\nGOGL\na.com", "", "2:! 3:! 4:a.com", "skipping a header: Domain"},
+	{"Domain\nGOGL", "", "2:!", "skipping a header: Domain"},
+	{"1,none\n2,none\n3,a.com", "", "2:! 3:a.com", "NOT a header"},
+	{"host", "", "1:host", "NOT skipping"},
+	{"name\ncom", "", "1:name 2:com", "NOT skipping"},
+	{"domain\ncom", "", "2:com", "skipping a header"},
+	{"a.com\nhost\nb.com", "", "1:a.com 2:host 3:b.com", "NOT skipping"},
+	{"name,email\nAlice,alice@a.com", "", "2:a.com", "skipping a header"},
+	{"ip,hostname\n193.0.0.1,\n193.0.0.1,a.com", "", "2:193.0.0.1 3:!", "--column"},
+	{"Liste 2026\nKunde;Ablauf\na.com;2027", "", "3:a.com", "skipping a header: Kunde"},
+	{"[Adblock Plus 2.0]\nno query\n||a.com^", "", "2:! 3:a.com", "skipping a title"},
+	{"GOGL\na.com", "", "1:! 2:a.com", "NOT skipping"},
+	{"domain,a.com\ndomain,a.invalid\nip,193.0.0.1", "", "1:a.com 2:! 3:193.0.0.1", "NOT reading"},
+	{"a..com,ns1.b.net\nc.com", "", "1:! 2:c.com", "looks like a query"},
+	{"example,com", "", "1:!", "--column"},
+	{"example,com\nexample,org\na.com", "", "1:! 2:! 3:a.com", "NOT skipping"},
+	{"; https://www.b.net/drop.txt\n;; b.net\n;\n;a.com\n193.0.0.0/21 ; SBL1\n! b.net\n # b.net", "", "4:a.com 5:21", ""},
+
+	// Quotes.
+	{"a.com,\"see\nb.net\nand \"\"c.org\"\"\",\"x\ny\"\nd.com", "", "1:a.com 5:d.com", ""},
+	{"\"Long\nnote\",domain\n\"b.net\n\n# x\",a.com\nx,c.com", "", "3:a.com 6:c.com", ""},
+	{"a.com,\"oops\nb.com,x\nc.com,\"y\"", "", "1:! 2:b.com 3:c.com", "A quote on line 1 is never closed"},
+	{"domain,x\na.com,\"oops\nb.com,x", "", "2:! 3:b.com", "A quote on line 2 is never closed"},
+	{"domain,x\na.com,5\" disk;\"b\nb.com,x", "", "2:a.com 3:b.com", "NOT never"},
+	{"a.com # so, \"odd\n# \"more\nb.com", "", "1:a.com 3:b.com", "NOT never"},
+
+	// --column.
+	{"domain,Name Server\na.com,b.net", "name_server", "2:b.net", "column 2"},
+	{"Title\nx,X\na.com,b.net", "X", "3:b.net", "skipping a title"},
+	{"x,X\na.com,b.net", "2", "2:b.net", "skipping a header"},
+	{"domain,ns\na.com,b.net", "2", "2:b.net", `column 2, "ns"`},
+	{"a.com,b.net\nc.com", "2", "1:b.net 2:!", "nothing in column 2."},
+	{"3333;Network\n174;Cogent", "1", "1:3333 2:174", "NOT skipping"},
+	{"A-RIPE,x y", "1", "1:A-RIPE", "NOT skipping"},
+	{"Handle\nA-RIPE", "handle", "2:A-RIPE", ""},
+	{"# id,link\n1,https://b.net/", "link", "2:b.net", "column 2"},
+	{"a title\nold,new\na.com,b.net", "newer", "error", `line 2 has these: 1 "old", 2 "new"`},
+	{"x,x\na.com,b.net", "x", "error", "give a number"},
+	{"domain,ns\na.com,b.net", "3", "error", `1 "domain", 2 "ns"`},
+	{"a.com,b.net", "3", "error", `1 "a.com", 2 "b.net"`},
+	{"", "domain", "", ""},
+	{`{"Host": "a.com", "ns": "b.net,"}` + "\n\n" + `{"Host": 3333}` + "\n" + `{"Host": ["a.com"]}` + "\n{}\na.com\n" + `{"host": "exa mple.com"}`, "host", "1:a.com 3:3333 4:! 5:! 6:! 7:!", "no JSON object"},
+	{`{"b": "a.com", "a": 1}`, "c", "error", `["a" "b"]`},
+	{`{"note":"x,","domain":"a.com"}` + "\nb.com", "", "1:! 2:b.com", "NOT never"},
+}
+
+func TestLists(t *testing.T) {
+	for _, c := range lists {
+		for _, lineEnd := range []string{"\n", "\r\n"} {
+			got, said := read(strings.NewReader(strings.ReplaceAll(c.input, "\n", lineEnd)), c.column)
+			if got != c.want {
+				t.Errorf("%.100q, column %q: got %s, want %s\n%s", c.input, c.column, got, c.want, said)
+			}
+			testkit.WantText(t, said, c.phrase)
+		}
+	}
+}
+
+func TestEachLineIsAnsweredAsItComes(t *testing.T) {
+	for _, c := range []struct {
+		typed bool
+		lines []string // each gives one row
+	}{
+		{false, []string{"a.com\n", "no query\n", "host\n"}},
+		{false, []string{"GOGL\r\n", "com\r\n"}},
+		{false, []string{"domain,ns\na.com,b.net\n", "c.com,b.net\n"}},
+		{true, []string{"host\n", "a.com\n"}},
+		{true, []string{"no query\n"}},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			input, keyboard := io.Pipe()
+			defer func() { _ = keyboard.Close() }()
+			rows := make(chan list.Row, 9)
+			go func() {
+				for row := range list.Rows(input, list.Options{Typed: c.typed, Explain: explain, Say: func(string) {}}) {
+					rows <- row
+				}
+			}()
+			for i, line := range c.lines {
+				_, _ = io.WriteString(keyboard, line)
+				synctest.Wait()
+				if len(rows) != i+1 {
+					t.Errorf("%d rows after %q", len(rows), c.lines[:i+1])
+				}
+			}
+		})
+	}
+}
+
+// endless repeats a line, and counts how often.
+type endless struct {
+	line  string
+	count int
+}
+
+func (e *endless) Read(p []byte) (int, error) {
+	e.count++
+	return copy(p, e.line), nil
+}
+
+func TestAQuoteThatNeverClosesIsRefusedSoon(t *testing.T) {
+	for _, line := range []string{"b.com\n", strings.Repeat("b", 4000) + "\n"} {
+		rest := &endless{line: line}
+		for row := range list.Rows(io.MultiReader(strings.NewReader("\"a.com\n"), rest), list.Options{Explain: explain}) {
+			if row.Line != 1 || !strings.Contains(row.Problem, "never closed") || rest.count > 1001 || rest.count*len(line) > 2<<20 {
+				t.Errorf("got %+v after %d more lines", row, rest.count)
+			}
+			break
+		}
+	}
+}
+
+func TestAFailedReadIsAnError(t *testing.T) {
+	if got, said := read(io.MultiReader(strings.NewReader("a.com\n"), iotest.ErrReader(io.ErrClosedPipe)), ""); got != "1:a.com error" {
+		t.Errorf("got %s: %s", got, said)
+	}
+}
+
+// Rows come in order, each from the lines that it names.
+func FuzzRows(f *testing.F) {
+	for _, c := range lists {
+		if len(c.input) < 1000 {
+			f.Add(c.input, c.column)
+		}
+	}
+	f.Fuzz(func(t *testing.T, input, column string) {
+		if strings.HasPrefix(column, "-") { // the command refuses a negative number
+			return
+		}
+		last, lines := 0, strings.Count(input, "\n")+strings.Count(input, "\r")+1
+		for row, err := range list.Rows(strings.NewReader(input), list.Options{Column: column, Explain: explain, Say: func(string) {}}) {
+			if err == nil && (row.Line <= last || row.Line > lines || row.Text == "") {
+				t.Fatalf("got %+v after line %d", row, last)
+			}
+			last = row.Line
+		}
+	})
+}
+
+// BenchmarkRows shows that time grows with the rows, and that each needs the same memory.
+func BenchmarkRows(b *testing.B) {
+	for _, rows := range []int{1000, 10_000} {
+		b.Run(fmt.Sprint(rows), func(b *testing.B) {
+			input := "rank,domain,note\n" + strings.Repeat("1,example.com,\"a\nb\"\n", rows)
+			b.ReportAllocs()
+			for b.Loop() {
+				read(strings.NewReader(input), "")
+			}
+		})
+	}
+}
