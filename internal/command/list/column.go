@@ -33,8 +33,8 @@ func (c *column) holds() holds {
 	return queryColumns[columnKey(c.header[c.index])]
 }
 
-// A spreadsheet writes 3333 so, and as an AS number it would mean 3333 times 65536 (RFC 5396).
-var wholeFloat = regexp.MustCompile(`^\d+\.0+$`)
+// A spreadsheet may write 3333 as 3333.0 or 3.333, which are other AS numbers (RFC 5396).
+var decimal = regexp.MustCompile(`^\d+\.\d+$`)
 
 // cell returns a row's query, or why it has none.
 func (r *reader) cell(cells []string) (text, problem string) {
@@ -51,10 +51,14 @@ func (r *reader) check(text string, expected holds) (problem string) {
 	case reading.path == "": // its own refusal says why
 	case reading.ofFields && r.read(strings.Fields(text)[0]).path != reading.path:
 		problem = "has several words, and does not start with a query"
-	case wholeFloat.MatchString(text):
-		problem = "has a decimal point; write an AS number as 3333 or AS3333"
+	case decimal.MatchString(text):
+		problem = "has a decimal point; write an AS number as 3333, AS3333 or AS3.0"
 	case expected == anything, reading.kind == plain:
-	case reading.kind == number && expected == asNumbers, reading.kind == tld && expected == names:
+	case reading.kind == number && expected == asNumbers:
+	case reading.kind == tld && expected == names:
+		if r.Column == "" && !strings.Contains(text, ".") { // as in a last row that says "Total"
+			problem = "is one word; write a TLD with a dot before it, or pick the column with --column"
+		}
 	default:
 		problem = "is of another kind than the column's header says"
 	}

@@ -61,7 +61,9 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"ns,domain\nb.net\nb.net,a.com (expired)\n# b.net,c.com\n,\nb.net,.com", "", "2:! 3:a.com 6:com", "nothing in column 2"},
 	{"domain,x\n3333,x\nin-use,x\nA-RIPE,x\n193.0.0.1,x", "", "2:! 3:! 4:! 5:193.0.0.1", "of another kind"},
 	{"ip,x\n16777216,x\nno,x", "", "2:! 3:!", "of another kind"},
-	{"asn,x\n3333.0,x\nAS3.0,x", "", "2:! 3:196608", "decimal point"},
+	{"asn,x\n3333.0,x\n3.333,x\nAS3.0,x", "", "2:! 3:! 4:196608", "decimal point"},
+	{"domain,price\na.com,5\nTotal,5", "", "2:a.com 3:!", "is one word"},
+	{"domain,price\ncom,5", "domain", "2:com", ""},
 	{"note,domain\n\"" + strings.Repeat("long ", 9999) + "\",a.com", "", "2:a.com", ""},
 
 	// No column is named, or several are.
@@ -111,6 +113,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"a.com,b.net", "3", "error", `1 "a.com", 2 "b.net"`},
 	{"", "domain", "", ""},
 	{`{"Host": "a.com", "ns": "b.net,"}` + "\n\n" + `{"Host": 3333}` + "\n" + `{"Host": ["a.com"]}` + "\n{}\na.com\n" + `{"host": "exa mple.com"}`, "host", "1:a.com 3:3333 4:! 5:! 6:! 7:!", "no JSON object"},
+	{"// mine\n" + `{"b": "a.com"}`, "b", "2:a.com", "skipping a title"},
 	{`{"b": "a.com", "a": 1}`, "c", "error", `["a" "b"]`},
 	{`{"note":"x,","domain":"a.com"}` + "\nb.com", "", "1:! 2:b.com", "NOT never"},
 }

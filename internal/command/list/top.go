@@ -45,7 +45,7 @@ func (r *reader) readTop() error {
 			if _, cells := t.cells(rec.text); len(cells) > 1 && bare(rec.text) != "" {
 				t.comment = rec
 			}
-		case r.Column != "" && rows == 0 && members(rec.text) != nil:
+		case r.Column != "" && !t.started && members(rec.text) != nil:
 			err = t.takeJSON(rec)
 		default:
 			rows++
@@ -78,7 +78,8 @@ func (t *top) takeJSON(rec record) error {
 	if len(findName(keys, t.Column)) == 0 {
 		return fmt.Errorf("--column %s: line %d has no such member; its members are %q", t.Column, rec.line, keys)
 	}
-	t.member = t.Column
+	t.skip("a title", t.doubtful...)
+	t.doubtful, t.member = nil, t.Column
 	t.emit(rec)
 	return nil
 }

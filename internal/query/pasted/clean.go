@@ -54,7 +54,7 @@ var (
 	mailto     = regexp.MustCompile(`^(?i:mailto):([^?]*).*`)
 	mailbox    = regexp.MustCompile(`^([^<>]+)<([^<>]+@[^<>]+)>$`)
 
-	adblockRule = regexp.MustCompile(`^(?:@@)?\|\|(?:\*?\.)?([^\s|^/$*:]+)(?:[|^/$:]\S*)?$`)
+	adblockRule = regexp.MustCompile(`^(?:@@)?\|\|(?:\w+://)?(?:\*?\.)?([^\s|^/$*:]+)(?:[|^/$:]\S*)?$`)
 )
 
 // cutDisplayName turns "Name <user@host>" into the address, unless Name may be other fields.

@@ -238,6 +238,7 @@ var readings = []struct{ text, path, phrase string }{
 	{"127.0.0.1 localhost", "", "none is plainly a query"},
 	{"domain,contact", "", "none is plainly a query"},
 	{"3333,no,a.invalid", "", "none is plainly a query"},
+	{"||https://ads.example.org/x^", "/domain/ads.example.org", "Adblock"},
 	{"||ads.example.org^", "/domain/ads.example.org", "Adblock"},
 	{"@@||ads.example.org/a.js$script,domain=example.com|example.net", "/domain/ads.example.org", "Adblock"},
 	{"https://www.first.example.name/", "/domain/first.example.name", "as a URL"},
