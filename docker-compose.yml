@@ -2,6 +2,8 @@
 #   docker compose up
 # Three replicas behind HAProxy, on port 8081:
 #   docker compose --profile replicas up haproxy
+# To replace those after a change, with no failed request:
+#   sh deploy/replace-replicas.sh
 
 # Each setting is passed on from your shell or .env, if it is set there. The address
 # and the cache are not, as the ports and volumes below depend on them.
@@ -28,6 +30,7 @@ x-settings: &settings
   RDAP_REDIRECTOR_RELAY:
   RDAP_REDIRECTOR_RELAY_ALLOW:
   RDAP_REDIRECTOR_RELAY_TTL:
+  RDAP_REDIRECTOR_RELAY_WAIT:
   RDAP_REDIRECTOR_RELAY_RATE:
   RDAP_REDIRECTOR_TLS_LISTEN:
   RDAP_REDIRECTOR_TLS_CERT:

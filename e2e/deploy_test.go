@@ -152,11 +152,22 @@ func TestKubernetesManifests(t *testing.T) {
 		"the service finds the listener":  ports[service.Spec.Ports[0].TargetPort.StrVal] == s.Listen,
 		"Prometheus finds the metrics":    ":"+pod.Annotations["prometheus.io/port"] == s.AdminListen,
 		"the cache is on the volume":      container.VolumeMounts[0].MountPath == s.Fetcher.CacheDir,
+		"the collector knows the limit":   container.Env[0].Name == "GOMEMLIMIT" && container.Env[0].ValueFrom.ResourceFieldRef.Resource == "limits.memory",
 		"the drain ends before the kill":  0 < s.Drain && s.Drain+shutdownLimit < time.Duration(*pod.Spec.TerminationGracePeriodSeconds)*time.Second,
 	} {
 		if !holds {
 			t.Errorf("untrue: %s", what)
 		}
+	}
+	patched := manifest[apps.Deployment](t, "patches/configmaps.yaml").Spec.Template.Spec.Containers[0]
+	for i, mount := range patched.VolumeMounts {
+		if patched.Name != container.Name || !strings.HasPrefix(patched.Env[i].Value, mount.MountPath) {
+			t.Errorf("%s is not on the volume %s of %s", patched.Env[i].Name, mount.Name, container.Name)
+		}
+	}
+	down := "http://" + testkit.FreeAddress()
+	for layer, status := range map[string]string{"--override": " 503", "--supplement": " 503", "--rir-stats": " 200"} {
+		testkit.Start(t, layer, down).Plain.Expect(t, container.ReadinessProbe.HTTPGet.Path+status)
 	}
 	running := testkit.Start(t)
 	for _, probe := range []*core.Probe{container.StartupProbe, container.ReadinessProbe, container.LivenessProbe} {

@@ -4,15 +4,11 @@ package e2e
 
 import (
 	"fmt"
-	"net/http"
 	"os"
 	"os/exec"
 	"slices"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"testing"
-	"time"
 
 	"rdap-redirector/internal/testkit"
 )
@@ -22,10 +18,7 @@ import (
 const project = "rdap-redirector-e2e"
 
 // stack runs the shipped compose file, offline and on the test source.
-type stack struct {
-	*testing.T
-	override string
-}
+type stack struct{ *testing.T }
 
 func newStack(t *testing.T) stack {
 	override := "services:\n"
@@ -34,19 +27,21 @@ func newStack(t *testing.T) stack {
 	}
 	t.Setenv("RDAP_REDIRECTOR_SOURCE", "/source")
 	t.Setenv("RDAP_REDIRECTOR_OFFLINE", "true")
-	s := stack{t, testkit.Write(t, t.TempDir(), "override.yml", override)}
+	t.Setenv("COMPOSE_PROJECT_NAME", project)
+	t.Setenv("COMPOSE_FILE", "docker-compose.yml:"+testkit.Write(t, t.TempDir(), "override.yml", override))
+	t.Setenv("COMPOSE", "docker compose")
+	if exec.Command("docker", "compose", "version").Run() != nil {
+		t.Setenv("COMPOSE", "docker-compose")
+	}
+	s := stack{t}
 	t.Cleanup(func() { s.compose("--profile", "replicas", "down", "--volumes") })
 	return s
 }
 
 func (s stack) compose(args ...string) {
 	s.Helper()
-	args = append([]string{"-p", project, "-f", "docker-compose.yml", "-f", s.override}, args...)
-	if exec.Command("docker", "compose", "version").Run() == nil {
-		run(s.T, "docker", append([]string{"compose"}, args...)...)
-	} else {
-		run(s.T, "docker-compose", args...)
-	}
+	command := append(strings.Fields(os.Getenv("COMPOSE")), args...)
+	run(s.T, command[0], command[1:]...)
 }
 
 func TestDockerImageFollowsAConfigFile(t *testing.T) {
@@ -88,26 +83,16 @@ func TestDockerReplicasAreReplacedOneAtATime(t *testing.T) {
 	s.compose("--profile", "replicas", "up", "-d", "--build", "haproxy")
 	c.Await(t, "/domain/a.com", hit)
 
-	var stop atomic.Bool
-	var answers atomic.Int64
-	var load sync.WaitGroup
-	defer load.Wait()
-	defer stop.Store(true)
-	for range 4 {
-		load.Go(func() {
-			for !stop.Load() && !t.Failed() {
-				if answer, err := c.Try(http.MethodGet, "/domain/a.com", ""); err != nil || answer.Verdict() != hit {
-					t.Errorf("after %d answers: %v, %v", answers.Load(), answer.Response, err)
-				}
-				answers.Add(1)
-			}
-		})
-	}
+	defer keepAsking(t, c, "/domain/a.com", hit)()
 	t.Setenv("RDAP_REDIRECTOR_RECOMMENDED", "true")
-	for _, replica := range []string{"replica1", "replica2", "replica3"} {
-		s.compose("--profile", "replicas", "up", "-d", "--build", "--no-deps", replica)
-		time.Sleep(5 * time.Second) // as the manual says
-	}
+	run(t, "sh", "deploy/replace-replicas.sh")
 	c.Expect(t, strings.Repeat("/domain/a.eu 501 no-known-server\n", 9))
-	t.Logf("%d answers", answers.Load())
+
+	// A setting that stops the start, and one that leaves a layer missing, each cost one replica.
+	for _, bad := range []string{"RDAP_REDIRECTOR_MAX_AGE=soon", "RDAP_REDIRECTOR_OVERRIDE=http://127.0.0.1:1/"} {
+		output := run(t, "sh", "-c", "! "+bad+" WAIT=5 sh deploy/replace-replicas.sh")
+		testkit.WantText(t, output, "replica1 did not get ready", "NOT replica2")
+		c.Await(t, "/domain/a.eu", "501 no-known-server")
+		c.Expect(t, strings.Repeat("/domain/a.eu 501 no-known-server\n", 9))
+	}
 }

@@ -6,14 +6,18 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
 	"net/url"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -52,6 +56,7 @@ func startNginx(t *testing.T, address, block string) testkit.Client {
 type frontDoor struct {
 	testkit.Client
 	redirector *testkit.Service
+	others     []testkit.Client // over IPv6 and TLS
 }
 
 func startFrontDoor(t *testing.T, name, address string, args ...string) frontDoor {
@@ -64,11 +69,72 @@ func startFrontDoor(t *testing.T, name, address string, args ...string) frontDoo
 		fmt.Fprintf(w, "%s got %s %s\n%s %v %s", name, r.Method, r.RequestURI, r.Host, r.Header, body)
 	}))
 	t.Cleanup(registry.Close)
-	s := testkit.Start(t, args...)
+	s, secure := testkit.Start(t, args...), testkit.FreeAddress()
+	ipv6 := func(address string) string { return strings.Replace(address, "127.0.0.1", "[::1]", 1) }
+	// The TLS lines are taken into use, and the stock site comes after the door, as on Debian.
 	block := strings.NewReplacer(
-		"127.0.0.1:8080", strings.TrimPrefix(s.Plain.Base, "http://"), "127.0.0.1:8081", registry.Listener.Addr().String(), "listen 80;", "listen "+address+";",
-	).Replace(testkit.Read(testkit.Path("deploy", "nginx-front-door.conf")))
-	return frontDoor{startNginx(t, address, block), s}
+		"127.0.0.1:8080", strings.TrimPrefix(s.Plain.Base, "http://"), "127.0.0.1:8081", registry.Listener.Addr().String(),
+		"listen 80", "listen "+address, "listen [::]:80", "listen "+ipv6(address), "server_name rdap.example", "server_name rdap.example 127.0.0.1",
+		"# listen 443", "listen "+secure, "# listen [::]:443", "listen "+ipv6(secure), "# ssl_certificate", "ssl_certificate",
+		"/etc/letsencrypt/live/rdap.example/fullchain.pem", filepath.Join(s.TLSFiles, "cert.pem"),
+		"/etc/letsencrypt/live/rdap.example/privkey.pem", filepath.Join(s.TLSFiles, "key.pem"),
+	).Replace(testkit.Read(testkit.Path("deploy", "nginx-front-door.conf")) + stockSite(t))
+	door := frontDoor{Client: startNginx(t, address, block), redirector: s}
+	door.others = append(testkit.Clients("http://"+ipv6(address), "https://"+secure), testkit.Clients("", "https://"+ipv6(secure))[1])
+	return door
+}
+
+// stockSite returns the site that Debian's nginx has enabled when it is new.
+func stockSite(t *testing.T) string {
+	t.Helper()
+	site, err := os.ReadFile("/etc/nginx/sites-available/default")
+	if err != nil {
+		testkit.Skip(t, "Debian's nginx is not installed")
+	}
+	return regexp.MustCompile(`#.*`).ReplaceAllString(string(site), "")
+}
+
+func TestFrontDoorBesideTheStockSite(t *testing.T) {
+	t.Parallel()
+	door := startFrontDoor(t, "own", testkit.FreeAddress(), "--public-url", "https://br.example")
+	testkit.WantText(t, door.Get(t, "/domain/a.com", "Host: other.example").Text, "404 Not Found", "nginx")
+	for _, c := range append(door.others, door.Client) {
+		c.Expect(t, "/domain/a.com "+hit+"\n/domain/a.br 200", "Host: rdap.example")
+	}
+
+	// Each answer ends where its headers say, or the next could not be read.
+	conn := door.Send(t, strings.Repeat("GET /domain/a.com HTTP/1.1\r\nHost: rdap.example\r\n\r\nGET /domain/a.br HTTP/1.1\r\nHost: rdap.example\r\n\r\n", 2))
+	for _, want := range []string{hit, "200", hit, "200"} {
+		if answer, err := conn.Next(); err != nil || answer.Verdict() != want {
+			t.Fatalf("got %+v, %v; want %s", answer, err, want)
+		}
+	}
+}
+
+func TestFrontDoorKeepsItsConnection(t *testing.T) {
+	t.Parallel()
+	s := testkit.Start(t, "--public-url", "https://br.example")
+	listener, address := testkit.Listen(), testkit.FreeAddress()
+	defer listener.Close()
+	var connections atomic.Int64
+	go func() { // it passes bytes on, and counts connections
+		for from, err := listener.Accept(); err == nil; from, err = listener.Accept() {
+			connections.Add(1)
+			if to, err := net.Dial("tcp", strings.TrimPrefix(s.Plain.Base, "http://")); err == nil {
+				go func() { _, _ = io.Copy(to, from); _ = to.Close() }()
+				go func() { _, _ = io.Copy(from, to); _ = from.Close() }()
+			}
+		}
+	}()
+	registry := httptest.NewServer(testkit.File("{}"))
+	defer registry.Close()
+	door := startNginx(t, address, strings.NewReplacer(
+		"127.0.0.1:8080", listener.Addr().String(), "127.0.0.1:8081", registry.Listener.Addr().String(), "listen 80;", "listen "+address+";", "listen [::]:80;", "",
+	).Replace(testkit.Read(testkit.Path("deploy", "nginx-front-door.conf"))))
+	door.Expect(t, strings.Repeat("/domain/a.br 200\n/domain/a.com "+hit+"\n", 100))
+	if connections.Load() > 3 {
+		t.Errorf("%d connections for 200 queries", connections.Load())
+	}
 }
 
 func TestFrontDoorPassesOnAllButRedirects(t *testing.T) {

@@ -7,7 +7,7 @@ spec:
   selector:
     matchLabels: {app.kubernetes.io/name: rdap-redirector}
   strategy:
-    # A new pod is not ready while the source is down, so the old ones must stay.
+    # A new pod is not ready while the source, the override or the supplement is down, so the old ones must stay.
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   template:
     metadata:
@@ -40,6 +40,11 @@ spec:
             - --cache-dir=/var/cache/rdap-redirector
             - --drain=10s
             - --log-format=json
+          env:
+            # Go's collector then works harder near the limit, before the kernel would kill the pod.
+            - name: GOMEMLIMIT
+              valueFrom:
+                resourceFieldRef: {resource: limits.memory}
           ports:
             - {name: http, containerPort: 8080}
             - {name: metrics, containerPort: 9090}
@@ -49,7 +54,8 @@ spec:
             periodSeconds: 1
             failureThreshold: 60
           readinessProbe:
-            httpGet: {path: /readyz, port: http}
+            # A layer that is not set is not needed.
+            httpGet: {path: "/readyz?need=override,supplement", port: http}
             periodSeconds: 2
           livenessProbe:
             httpGet: {path: /healthz, port: http}

@@ -28,7 +28,7 @@ type Options struct {
 	ReadTimeout  time.Duration // for a whole request, and for a TLS handshake; default 10s
 	WriteTimeout time.Duration // for a whole answer; default 30s
 	HandlerTime  time.Duration // the longest that the application may take before an answer starts
-	IdleTimeout  time.Duration // between requests; default 60s
+	IdleTimeout  time.Duration // between requests; default 75s
 	Draining     func() bool   // while true, each connection closes after its answer
 	Sockets      *Sockets      // shared by a process's servers; default one of its own
 	Logger       *slog.Logger
@@ -37,6 +37,9 @@ type Options struct {
 	// given others, which saves copying them. Default: all.
 	Headers []string
 }
+
+// idleTimeout is above the 60 s of nginx and of AWS's load balancer. If both ends closed at once, a client could get a 502.
+const idleTimeout = 75 * time.Second
 
 // Server serves one listener.
 type Server struct {
@@ -50,7 +53,7 @@ type Server struct {
 func New(app App, certificates *Certificates, options Options) *Server {
 	options.ReadTimeout = cmp.Or(options.ReadTimeout, 10*time.Second)
 	options.WriteTimeout = cmp.Or(options.WriteTimeout, 30*time.Second)
-	options.IdleTimeout = cmp.Or(options.IdleTimeout, time.Minute)
+	options.IdleTimeout = cmp.Or(options.IdleTimeout, idleTimeout)
 	options.Sockets = cmp.Or(options.Sockets, NewSockets(Capacity()))
 	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
 	s := &Server{options: options, http1: newHTTP1(app, options)}
