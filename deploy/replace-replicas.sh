@@ -8,7 +8,7 @@ set -eu
 compose() { ${COMPOSE:-docker compose} --profile replicas "$@"; }
 
 # It asks from HAProxy's container, as the replicas publish no port.
-is_ready() { compose exec -T haproxy wget -q -T 2 -O /dev/null "http://$1:8080/readyz?need=override,supplement" 2>/dev/null; }
+is_ready() { compose exec -T haproxy timeout 2 wget -q -O /dev/null "http://$1:8080/readyz?need=override,supplement" 2>/dev/null; }
 
 if ! compose exec -T haproxy true; then
   echo "HAProxy is not running; start it with: docker compose --profile replicas up -d haproxy" >&2
