@@ -2,6 +2,7 @@ package pacer
 
 import (
 	"context"
+	"math/rand/v2"
 	"slices"
 	"time"
 )
@@ -14,7 +15,7 @@ const (
 	maxDepartures   = 32
 	departureMemory = 30 * time.Second
 
-	// slack allows for clients whose timers start a little before their queries arrive.
+	// slack is the time within which two timers count as tied, as a client's starts before its query arrives.
 	slack = 100 * time.Millisecond
 )
 
@@ -52,9 +53,13 @@ func (p *Pacer) Track(ctx context.Context, hostName string) (done func(took time
 func (h *host) aboutToLeave(w *waiter) bool {
 	waited := time.Since(w.arrived)
 	// A query that is passed over at its last turn is refused. One client that gave up early must not do that to the patient.
-	lastTurn := waited+h.interval()+slack > w.Patience
+	lastTurn := waited+h.interval() > w.Patience
 	return slices.ContainsFunc(h.departures, func(d departure) bool {
-		near := waited > d.after-h.fetchTime-slack && waited <= d.after
-		return near && time.Since(d.at) < departureMemory && (!lastTurn || d.after > w.Patience)
+		near := waited > d.after-h.fetchTime-slack && waited <= d.after+slack
+		return near && time.Since(d.at) < departureMemory && (!lastTurn || d.after > w.Patience+slack)
 	})
 }
+
+// jitter delays a turn a little, at no cost to the pace. A client whose timeout is a whole number of
+// turns would otherwise always leave in the very moment of its answer, when nobody sees it go.
+func (h *host) jitter() time.Duration { return rand.N(min(h.interval()/20, slack/4) + 1) }

@@ -2,6 +2,8 @@ package pacer
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -120,10 +122,38 @@ func TestAQueueForASlowHostAtAnyPace(t *testing.T) {
 	})
 }
 
+func TestAQueryIsNotPassedOverAtItsLastTurn(t *testing.T) {
+	bubble(t, func(t *testing.T, _ *Pacer) {
+		for _, c := range []struct {
+			waited, left time.Duration // in ms
+			want         bool
+		}{{7400, 7900, true}, {7600, 8100, false}, {7600, 8101, true}} {
+			h := &host{rate: 2, fetchTime: time.Second, departures: []departure{{time.Now(), c.left * time.Millisecond}}}
+			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-c.waited * time.Millisecond)}) != c.want {
+				t.Errorf("%+v", c)
+			}
+		}
+	})
+}
+
+func TestTurnsDoNotTieWithTimeouts(t *testing.T) {
+	bubble(t, func(t *testing.T, p *Pacer) {
+		began, delays := time.Now(), map[time.Duration]bool{}
+		gaps(t, p, burst)
+		for turn := range time.Duration(20) {
+			ask(t, p, Reply{})
+			delays[time.Since(began)-(turn+1)*time.Second/2] = true
+		}
+		if sorted := slices.Sorted(maps.Keys(delays)); len(sorted) < 10 || sorted[0] < 0 || sorted[len(sorted)-1] > slack/4 {
+			t.Errorf("delays: %v", sorted)
+		}
+	})
+}
+
 func TestWhoIsAboutToLeave(t *testing.T) {
 	bubble(t, func(t *testing.T, _ *Pacer) {
 		h := &host{fetchTime: time.Second, departures: []departure{{time.Now(), 5 * time.Second}, {time.Now().Add(-departureMemory), 2 * time.Second}}}
-		for millis, want := range map[time.Duration]bool{1900: false, 3900: false, 3901: true, 5000: true, 5001: false} {
+		for millis, want := range map[time.Duration]bool{1900: false, 3900: false, 3901: true, 5100: true, 5101: false} {
 			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-millis * time.Millisecond)}) != want {
 				t.Errorf("after %d ms: want %v", millis, want)
 			}

@@ -92,7 +92,7 @@ type waiter struct {
 func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	w := &waiter{request, time.Now(), make(chan error, 1)}
 	h := p.join(w)
-	patience := time.NewTimer(request.Patience)
+	patience := time.NewTimer(request.Patience + slack) // a turn that is due just then still counts
 	defer patience.Stop()
 	var err error
 	select {
@@ -170,7 +170,7 @@ func (p *Pacer) advance(h *host) {
 	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
 		i := h.next()
 		if wait := h.untilTurn(h.queue[i].Request); wait > 0 {
-			h.timer.Reset(wait)
+			h.timer.Reset(wait + h.jitter())
 			return
 		}
 		h.answer(i, nil)

@@ -237,7 +237,7 @@ func TestQueriesAreServedInOrderUnlessTheirClientsLeave(t *testing.T) {
 		}
 		began := time.Now()
 		all.Wait()
-		if got := fmt.Sprint(served, time.Since(began)); got != "[0 3 6 9 12 15 18 21 24 27] 5s" {
+		if got := fmt.Sprint(served, time.Since(began).Truncate(slack)); got != "[0 3 6 9 12 15 18 21 24 27] 5s" {
 			t.Errorf("got %s", got)
 		}
 	})
@@ -268,7 +268,7 @@ func TestALaterHopGoesAtOnceAndIsChargedAfterwards(t *testing.T) {
 				turn.End(Reply{})
 			}
 		}
-		if _, err := p.Wait(t.Context(), Request{Host: "a", Patience: time.Hour}); err != nil || time.Since(began) != 50*time.Second {
+		if _, err := p.Wait(t.Context(), Request{Host: "a", Patience: time.Hour}); err != nil || time.Since(began).Truncate(slack) != 50*time.Second {
 			t.Errorf("the next query got %v after %v", err, time.Since(began))
 		}
 	})
