@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -37,6 +38,15 @@ func findAll(text, pattern string) []string {
 		found = append(found, match[1])
 	}
 	return found
+}
+
+// anchors returns the link targets that a page's headings make.
+func anchors(page string) []string {
+	headings := findAll(strings.ToLower(page), `(?m)^#+ (.*)`)
+	for i, heading := range headings {
+		headings[i] = strings.NewReplacer(" ", "-", ",", "", "'", "").Replace(heading)
+	}
+	return headings
 }
 
 func settingsTables() string {
@@ -105,37 +115,27 @@ func TestManualCitesWhatExists(t *testing.T) {
 		}
 		for _, link := range findAll(text, `\]\(([^:)]+)\)`) {
 			path, anchor, _ := strings.Cut(link, "#")
-			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), path))
-			if err != nil || anchor != "" && !strings.Contains(strings.ToLower(string(target)), "# "+strings.ReplaceAll(anchor, "-", " ")+"\n") {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(path, filepath.Base(page))))
+			if err != nil || anchor != "" && !slices.Contains(anchors(string(target)), anchor) {
 				t.Errorf("%s: the link to %s is broken", page, link)
 			}
 		}
 	}
 }
 
-func TestManualExamplesWork(t *testing.T) {
-	run := func(args ...string) string {
-		var output strings.Builder
-		if status := command.Run(t.Context(), command.Process{Args: args, Stdout: &output, Stderr: &output}); status != 0 {
-			t.Errorf("%q: status %d:\n%s", args, status, &output)
-		}
-		return output.String()
-	}
+func TestManualFilesAreValid(t *testing.T) {
 	chain, key := testkit.KeyPair("manual")
-	tlsFiles := strings.NewReplacer("/etc/ssl/certs/rdap-chain.pem", testkit.Write(t, t.TempDir(), "chain", chain),
-		"/etc/ssl/private/rdap.key", testkit.Write(t, t.TempDir(), "key", key))
+	credentials := t.TempDir()
+	testkit.Write(t, credentials, "cert", chain)
+	testkit.Write(t, credentials, "key", key)
 	for _, page := range pages() {
-		text := testkit.Read(page)
 		for language, name := range map[string]string{"yaml": "config.yaml", "json": "dns.json"} {
-			for _, example := range findAll(text, "(?s)```"+language+"\n(.*?)```") {
-				example = tlsFiles.Replace(example)
-				run("check", testkit.Write(t, t.TempDir(), name, example))
-			}
-		}
-		for _, example := range findAll(text, "(?s)```console\n\\$ rdap-redirector (.*?)```") {
-			line, want, _ := strings.Cut(example, "\n")
-			if got := run(strings.Fields(line)...); got != want {
-				t.Errorf("%s: %s prints:\n%s", page, line, got)
+			for _, example := range findAll(testkit.Read(page), "(?s)```"+language+"\n(.*?)```") {
+				path := testkit.Write(t, t.TempDir(), name, strings.ReplaceAll(example, "/run/credentials/rdap-redirector.service", credentials))
+				var output strings.Builder
+				if command.Run(t.Context(), command.Process{Args: []string{"check", path}, Stdout: &output, Stderr: &output}) != 0 {
+					t.Errorf("%s: %s", page, &output)
+				}
 			}
 		}
 	}

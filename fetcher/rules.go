@@ -78,7 +78,7 @@ func (r rules[T]) decide(s state[T], o offer[T], now time.Time) (state[T], error
 	}
 	s.loaded.hold = s.loaded.extended(o.served.digest, objections, now)
 	if seen := s.loaded.HeldFor; seen < holdLimit {
-		return s, fmt.Errorf("%w: %w; it has been seen for %d of the %d hours after which it is accepted, where a gap between two checks counts for %d at most",
+		return s, fmt.Errorf("%w: %w; it has been seen for %d of the %d hours after which it is accepted (a gap between two checks counts for %d hours at most)",
 			errHeld, cmp.Or(objections...), seen/time.Hour, holdLimit/time.Hour, maxGap/time.Hour)
 	}
 	s.loaded = o.served // with no Since, so it is its own baseline: it has lasted long enough

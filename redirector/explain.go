@@ -63,11 +63,18 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 		return e // it was not understood, so it has no path
 	}
 	e.Path = "/" + d.Path()
-	if len(notes) == 0 && !strings.Contains(strings.ToLower(text), strings.ToLower(d.Value)) {
+	if len(notes) == 0 && !spells(strings.ToLower(text), &d.Query) {
 		e.Description = append(e.Description, "In a query it is written "+d.Value+".")
 	}
 	r.advise(&e, &d)
 	return e
+}
+
+// spells reports whether text has a query's value as it stands. An address within a longer
+// one, as in ::ffff:1.1.1.1 or fe80::1%eth0, does not count.
+func spells(text string, q *query.Query) bool {
+	before, after, found := strings.Cut(text, strings.ToLower(q.Value))
+	return found && (q.Kind != query.IP || !strings.HasSuffix(before, ":") && !strings.HasPrefix(after, "%"))
 }
 
 // decideText also returns how the reading differs from the text.

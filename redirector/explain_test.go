@@ -90,3 +90,13 @@ func TestLinksAreReadByTheServersThatAreKnown(t *testing.T) {
 		t.Errorf("with a new table: got %s", got)
 	}
 }
+
+func TestAnAddressThatIsRewrittenSaysSo(t *testing.T) {
+	r := testkit.Must(redirector.New(options()))
+	for text, phrase := range map[string]string{
+		"::ffff:1.1.1.1": "it is written 1.1.1.1.", "/ip/::FFFF:1.1.1.1": "it is written 1.1.1.1.", "2a00::1%eth0": "it is written 2a00::1.",
+		"1.1.1.1": "NOT written", "/ip/2A00::1": "NOT written", "/entity/a%20b-RIPE": "NOT written",
+	} {
+		testkit.WantText(t, strings.Join(r.Explain(text, true).Description, " "), phrase)
+	}
+}

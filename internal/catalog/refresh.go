@@ -37,7 +37,7 @@ func (c *Catalog) refreshBriefly(ctx context.Context, file refresher) bool {
 	file.Refresh(ctx)
 	inTime := timer.Stop()
 	if !inTime {
-		c.log.Warn("going on without waiting longer for the source", "file", file.title(), "waited", patience.String())
+		c.log.Warn("the source is slow, so this file is not waited for any longer", "file", file.title(), "waited", patience.String())
 	}
 	return inTime
 }

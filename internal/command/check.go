@@ -20,13 +20,13 @@ import (
 )
 
 const checkDetails = `
-PATH is a directory, one file of a directory (such as dns.json), a statistics
-file, or a config file, whose directories, statistics and TLS files are then
-checked too. No URL is fetched.
+PATH is a directory of bootstrap files, one such file (such as dns.json), a file
+of RIR statistics, or a config file. For a config file, the local files that it
+names are checked too. Nothing is downloaded.
 
 A directory that looks like a copy of IANA's is checked as a --source, and any
-other as a local layer. To choose, give it as --source DIR, --override DIR or
---supplement DIR in place of PATH.
+other as an override or supplement. To choose for yourself, write --source DIR,
+--override DIR or --supplement DIR in place of PATH.
 
 Exit status: 0 if all is well, 1 for problems, 2 for a bad command line.
 `

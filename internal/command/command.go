@@ -68,19 +68,19 @@ func commands() []command {
 			groups: []string{settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.Clients, settings.General},
 		},
 		{
-			name: "lookup", operands: "[TEXT...]", summary: "say where queries would go and why, with no server", run: (*invocation).lookup,
+			name: "lookup", operands: "[TEXT...]", summary: "say where queries would be redirected, and why", run: (*invocation).lookup,
 			details: lookupDetails, ownFlags: []string{"json", "column"}, groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
 		},
 		{
-			name: "fetch", operands: "DIR", summary: "download the source's files into a directory", run: (*invocation).fetch,
+			name: "fetch", operands: "DIR", summary: "download the bootstrap files into a directory", run: (*invocation).fetch,
 			details: fetchDetails, ownFlags: []string{"merged"}, groups: []string{settings.Data, settings.Layers, settings.General},
 		},
 		{
-			name: "check", operands: "[PATH...]", summary: "list every problem in source directories and config files", run: (*invocation).check,
+			name: "check", operands: "[PATH...]", summary: "list every problem in bootstrap and config files", run: (*invocation).check,
 			details: checkDetails, ownSettings: true,
 		},
 		{
-			name: "probe", operands: "[NAME...]", summary: "ask servers whether they tell registered names from free", run: (*invocation).probe,
+			name: "probe", operands: "[NAME...]", summary: "test whether servers tell registered names from free ones", run: (*invocation).probe,
 			details: probeDetails, ownFlags: []string{"json"}, groups: []string{settings.Data, settings.Layers, settings.General},
 		},
 		{

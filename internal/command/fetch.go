@@ -18,10 +18,11 @@ import (
 )
 
 const fetchDetails = `
-DIR can then be a --source, at an air-gapped site or in an image. Nothing is
+DIR can then serve as the --source on a machine with no network. Nothing is
 written unless every file is good, and none is older or much smaller than the
-one in DIR. A 429 is retried. With --offline the files come from the cache.
-With --merged they hold every layer, as /registries/merged/ serves them.
+one that is in DIR already. If the source answers 429, fetch waits and tries
+again. With --offline, the files come from the cache. With --merged, they also
+hold the entries of every other layer that is set, such as an --override.
 `
 
 func (in *invocation) fetch(ctx context.Context) int {

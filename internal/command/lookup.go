@@ -35,8 +35,8 @@ In a table, the query is the column whose header has a usual name, such as
 
 Exit status, the highest that applies:
   0  every query has a server
-  1  no server is known for some, or it is a --public-url
-  2  a query or a setting is malformed
+  1  for some query no server is known, or only a --public-url
+  2  a query, a column or a setting is not valid
   3  the data that a query needs is not loaded
   4  the output could not be written
 `

@@ -18,10 +18,11 @@ import (
 )
 
 const probeDetails = `
-This command contacts registries. Each NAME must be known to be registered. Its
-server is asked for it, and for a random name in the same zone. With no NAME it
-takes nic.ZONE for each zone that --unlisted-tlds, a supplement or an override
-decides. It keeps to --relay-rate, and leaves a host that asks for a pause.
+This command contacts registries. Give it names that you know are registered.
+It asks each name's server for that name, and for a random one in the same zone.
+With no NAME, it uses nic.ZONE for each zone that --unlisted-tlds, --supplement
+or --override gives a server. It asks no faster than --relay-rate, and stops
+asking a host that tells it to wait.
 
 Verdicts: ok, not-found, always-found, not-rdap and unreachable.
 Exit status: 0 if all are ok, 1 if not, 2 for a bad name or setting.

@@ -18,7 +18,7 @@ const (
 var errTooLarge = errors.New("its answer is over 8 MiB")
 
 // ErrNoRoom is for a body that the budget has no room for.
-var ErrNoRoom = errors.New("its record is large, and too many such are in hand")
+var ErrNoRoom = errors.New("its record is large, and other large records are using the memory that is set aside for them")
 
 // Budget bounds the bytes of the bodies that are being read, judged or sent. Nobody waits for room.
 type Budget struct{ taken atomic.Int64 }

@@ -12,7 +12,7 @@ const referralSegment = "redirects0_ref"
 
 var (
 	referralForm   = "/redirects0_ref/rdap-bootstrap/domain/example.com"
-	noReferral     = refusal.Malformed("Only a lookup can be referred: not help, not a search, and not to itself.", referralForm)
+	noReferral     = refusal.Malformed("A referral must name a relation other than self, and then a lookup. Help and searches have no referrals.", referralForm)
 	otherRelations = refusal.Unsupported("Only the relation rdap-bootstrap is followed here. " +
 		"Another may be passed on only to a server that is known to support it. " +
 		"Where the relay is on, relay/redirects0_ref/related/domain/NAME gives the registrar's record.")
