@@ -50,7 +50,7 @@ func (r *Redirector) missingOfNeeded(rawQuery string) (string, error) {
 		if unescaped, err := url.QueryUnescape(names); err == nil {
 			names = unescaped
 		}
-		for _, name := range strings.Fields(strings.ReplaceAll(names, ",", " ")) {
+		for name := range strings.FieldsSeq(strings.ReplaceAll(names, ",", " ")) {
 			i := slices.IndexFunc(optionalLayers, func(layer matcher.Source) bool { return layer.String() == name })
 			if i < 0 {
 				return "", fmt.Errorf("%q is no layer; need takes override, supplement and rir-stats, with commas between them", problems.Clip(name))

@@ -82,7 +82,7 @@ func TestStatisticsOverAWeekOldAreWaitedFor(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		stats := &slowSource{name: "stats", content: testkit.Read(testkit.Path("testdata", "delegated"))}
 		for _, step := range []struct {
-			days    time.Duration
+			days    int
 			offline bool
 			took    time.Duration
 			log     string
@@ -93,7 +93,7 @@ func TestStatisticsOverAWeekOldAreWaitedFor(t *testing.T) {
 			{0, false, 4 * time.Second, "over a week old"},
 			{0, false, 0, "NOT over a week"},
 		} {
-			time.Sleep(step.days * 24 * time.Hour)
+			time.Sleep(time.Duration(step.days) * 24 * time.Hour)
 			var log testkit.Log
 			files, began := fetcher.New(fetcher.Options{Transport: stats, CacheDir: cache, Offline: step.offline}), time.Now()
 			options := catalog.Options{Source: source, RIRStats: []string{"https://rir.test/stats"}, Offline: step.offline}

@@ -8,7 +8,7 @@ const canWatchClients = true
 func peerClosed(fd uintptr) bool {
 	socket := []unix.PollFd{{Fd: int32(fd), Events: unix.POLLRDHUP}}
 	for {
-		if ready, err := unix.Poll(socket, 0); err != unix.EINTR { //nolint:errorlint // it is a bare errno
+		if ready, err := unix.Poll(socket, 0); err != unix.EINTR {
 			return err == nil && ready > 0
 		}
 	}

@@ -146,8 +146,10 @@ func TestEachLineIsAnsweredAsItComes(t *testing.T) {
 			defer func() { _ = keyboard.Close() }()
 			rows := make(chan list.Row, 9)
 			go func() {
-				for row := range list.Rows(input, list.Options{Typed: c.typed, Explain: explain, Say: func(string) {}}) {
-					rows <- row
+				for row, err := range list.Rows(input, list.Options{Typed: c.typed, Explain: explain, Say: func(string) {}}) {
+					if err == nil {
+						rows <- row
+					}
 				}
 			}()
 			for i, line := range c.lines {
@@ -175,8 +177,8 @@ func (e *endless) Read(p []byte) (int, error) {
 func TestAQuoteThatNeverClosesIsRefusedSoon(t *testing.T) {
 	for _, line := range []string{"b.com\n", strings.Repeat("b", 4000) + "\n"} {
 		rest := &endless{line: line}
-		for row := range list.Rows(io.MultiReader(strings.NewReader("\"a.com\n"), rest), list.Options{Explain: explain}) {
-			if row.Line != 1 || !strings.Contains(row.Problem, "never closed") || rest.count > 1001 || rest.count*len(line) > 2<<20 {
+		for row, err := range list.Rows(io.MultiReader(strings.NewReader("\"a.com\n"), rest), list.Options{Explain: explain}) {
+			if err != nil || row.Line != 1 || !strings.Contains(row.Problem, "never closed") || rest.count > 1001 || rest.count*len(line) > 2<<20 {
 				t.Errorf("got %+v after %d more lines", row, rest.count)
 			}
 			break

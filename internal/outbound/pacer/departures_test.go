@@ -17,6 +17,8 @@ const (
 	turns      = 240 // in that time
 )
 
+func ms(n int) time.Duration { return time.Duration(n) * time.Millisecond }
+
 // crowd is workers that each ask again when they are answered, or have given up.
 type crowd struct {
 	workers          int
@@ -125,11 +127,11 @@ func TestAQueueForASlowHostAtAnyPace(t *testing.T) {
 func TestAQueryIsNotPassedOverAtItsLastTurn(t *testing.T) {
 	bubble(t, func(t *testing.T, _ *Pacer) {
 		for _, c := range []struct {
-			waited, left time.Duration // in ms
+			waited, left int
 			want         bool
 		}{{7400, 7900, true}, {7600, 8100, false}, {7600, 8101, true}} {
-			h := &host{rate: 2, fetchTime: time.Second, departures: []departure{{time.Now(), c.left * time.Millisecond}}}
-			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-c.waited * time.Millisecond)}) != c.want {
+			h := &host{rate: 2, fetchTime: time.Second, departures: []departure{{time.Now(), ms(c.left)}}}
+			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-ms(c.waited))}) != c.want {
 				t.Errorf("%+v", c)
 			}
 		}
@@ -140,9 +142,9 @@ func TestTurnsDoNotTieWithTimeouts(t *testing.T) {
 	bubble(t, func(t *testing.T, p *Pacer) {
 		began, delays := time.Now(), map[time.Duration]bool{}
 		gaps(t, p, burst)
-		for turn := range time.Duration(20) {
+		for turn := range 20 {
 			ask(t, p, Reply{})
-			delays[time.Since(began)-(turn+1)*time.Second/2] = true
+			delays[time.Since(began)-ms(500*(turn+1))] = true
 		}
 		if sorted := slices.Sorted(maps.Keys(delays)); len(sorted) < 10 || sorted[0] < 0 || sorted[len(sorted)-1] > slack/4 {
 			t.Errorf("delays: %v", sorted)
@@ -153,8 +155,8 @@ func TestTurnsDoNotTieWithTimeouts(t *testing.T) {
 func TestWhoIsAboutToLeave(t *testing.T) {
 	bubble(t, func(t *testing.T, _ *Pacer) {
 		h := &host{fetchTime: time.Second, departures: []departure{{time.Now(), 5 * time.Second}, {time.Now().Add(-departureMemory), 2 * time.Second}}}
-		for millis, want := range map[time.Duration]bool{1900: false, 3900: false, 3901: true, 5100: true, 5101: false} {
-			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-millis * time.Millisecond)}) != want {
+		for millis, want := range map[int]bool{1900: false, 3900: false, 3901: true, 5100: true, 5101: false} {
+			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-ms(millis))}) != want {
 				t.Errorf("after %d ms: want %v", millis, want)
 			}
 		}
