@@ -54,6 +54,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"#,NS,Domain\n1,b.net,a.com", "", "2:a.com", "column 3"},
 	{"# id,url,link\n#\n1,https://a.com/,https://b.net/", "", "3:a.com", "column 2"},
 	{"# ads, domain, trackers\na.com", "", "2:a.com", "NOT column"},
+	{"#ip,host\n193.0.0.1,", "", "2:193.0.0.1", "NOT column"},
 	{"# my list, domain\na.com,note", "", "2:a.com", "NOT column"},
 
 	// Its cells.
@@ -95,6 +96,8 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"a.com,\"oops\nb.com,x\nc.com,\"y\"", "", "1:! 2:b.com 3:c.com", "A quote on line 1 is never closed"},
 	{"domain,x\na.com,\"oops\nb.com,x", "", "2:! 3:b.com", "A quote on line 2 is never closed"},
 	{"domain,x\na.com,5\" disk;\"b\nb.com,x", "", "2:a.com 3:b.com", "NOT never"},
+	{"my list,\"oops\na.com", "", "1:! 2:a.com", "never closed"},
+	{"# so,\"odd\na.com\nb.com,5\"", "", "2:a.com 3:b.com", "NOT never"},
 	{"a.com # so, \"odd\n# \"more\nb.com", "", "1:a.com 3:b.com", "NOT never"},
 
 	// --column.
