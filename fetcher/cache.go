@@ -57,7 +57,7 @@ func (f *File[T]) baselinePath() string {
 func (f *File[T]) loadCached() error {
 	cached, err := f.readVersion(f.cachePath)
 	if err == nil {
-		f.member.report(cached.present())
+		f.report(cached.present())
 		return f.submit(offer[T]{cached: cached}, nil)
 	}
 	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
@@ -126,7 +126,7 @@ func readCache(path string, use func(header header, body io.Reader, digest strin
 		return fmt.Errorf("its format is %d, and this release reads %d", header.Format, cacheFormat)
 	}
 	if header.Absent {
-		return use(header, nil, absent)
+		return use(header, strings.NewReader(""), absent)
 	}
 	start, trailer := int64(len(line)), make([]byte, trailerSize)
 	end, err := file.Seek(-trailerSize, io.SeekEnd)
@@ -147,16 +147,13 @@ func (f *File[T]) writeVersion(path string, v version[T], download io.Reader) (h
 	_ = json.NewEncoder(file).Encode(v.header) // if it fails, the next start sees a damaged file
 	if v.present() && file.Err() == nil {
 		hash := sha256.New()
-		copyBody := func(_ header, body io.Reader, digest string) error {
-			if digest != v.digest {
-				return errDamaged
-			}
-			_, err := io.Copy(io.MultiWriter(file, hash), body)
-			return err
-		}
+		both := io.MultiWriter(file, hash)
 		if download == nil {
-			_ = readCache(f.cachePath, copyBody) // the hash tells
-		} else if err := copyBody(v.header, download, v.digest); err != nil {
+			_ = readCache(f.cachePath, func(_ header, body io.Reader, _ string) error { // the hash tells of any failure
+				_, err := io.Copy(both, body)
+				return err
+			})
+		} else if _, err := io.Copy(both, download); err != nil {
 			f.noteCache(err)
 			return true // another download would fail in the same way
 		}

@@ -31,7 +31,7 @@ func (e statusError) Throttled() bool {
 func (f *File[T]) download(ctx context.Context) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, f.spec.Timeout, fmt.Errorf("no full answer within %v", f.spec.Timeout))
 	defer cancel()
-	defer f.member.tried()
+	defer f.markAsked()
 	f.received = 0
 	if time.Now().After(f.refused.until) {
 		f.refused = refused[T]{}
@@ -53,13 +53,13 @@ func (f *File[T]) download(ctx context.Context) error {
 
 	switch code := response.StatusCode; {
 	case code == http.StatusOK:
-		f.member.report(true)
+		f.report(true)
 		return f.receiveBody(response)
 	case code == http.StatusNotModified && asked.validators != validators{}:
-		f.member.report(true)
+		f.report(true)
 		return f.receiveUnchanged(response, asked)
 	case f.spec.Optional && (isNotFound(code) || code == http.StatusForbidden && !f.loaded.present()): // S3 answers 403 for a missing file
-		f.member.report(false)
+		f.report(false)
 		return f.receiveAbsence(ctx, response)
 	default:
 		return statusError{code, freshness.RetryAfter(response.Header)}

@@ -16,6 +16,7 @@ import (
 	"cmp"
 	"log/slog"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
@@ -45,9 +46,8 @@ type Fetcher struct {
 
 	health health
 
-	mu     sync.Mutex
-	wakes  []chan struct{}
-	groups map[string]*group
+	mu      sync.Mutex
+	members []*member
 }
 
 // New returns a Fetcher with no files.
@@ -60,7 +60,7 @@ func New(options Options) *Fetcher {
 		options.Transport = withPings(http.DefaultTransport)
 	}
 	// No janitor: there is one item for each file, and it is soon replaced.
-	f := &Fetcher{options: options, schedule: cache.New(cache.NoExpiration, 0), groups: map[string]*group{}}
+	f := &Fetcher{options: options, schedule: cache.New(cache.NoExpiration, 0)}
 	f.health.hosts = map[string]*trouble{}
 	f.client = &http.Client{Transport: options.Transport, CheckRedirect: f.checkRedirect}
 	return f
@@ -80,16 +80,13 @@ func withPings(transport http.RoundTripper) http.RoundTripper {
 // RefreshAll makes every running file ask its source now, however fresh it is.
 // With Options.Offline, a URL is read from the cache again.
 func (f *Fetcher) RefreshAll() {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	for _, wake := range f.wakes {
-		signal(wake)
+	for _, m := range f.allMembers() {
+		m.wakeUp()
 	}
 }
 
-func signal(wake chan struct{}) {
-	select {
-	case wake <- struct{}{}:
-	default:
-	}
+func (f *Fetcher) allMembers() []*member {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return slices.Clone(f.members)
 }

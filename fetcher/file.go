@@ -2,10 +2,10 @@ package fetcher
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"log/slog"
-	"net/url"
 	"strconv"
 	"sync"
 	"time"
@@ -55,14 +55,11 @@ type Status struct {
 
 // File is a file that is kept fresh. Its methods may be called concurrently.
 type File[T any] struct {
+	member
 	spec      Spec[T]
 	rules     rules[T] // none for a local file: whoever can write it is trusted
-	fetcher   *Fetcher
-	url       *url.URL // nil for a local file
 	cachePath string   // "" for a local file, and with no Options.CacheDir
 	key       string   // in fetcher.schedule
-	wake      chan struct{}
-	member    *member // nil with no Spec.Group
 	log       *slog.Logger
 
 	busy           sync.Mutex // held through a load or refresh; guards the next four
@@ -84,7 +81,8 @@ const defaultTimeout = 30 * time.Second
 func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 	spec.Limit = cmp.Or(spec.Limit, 32<<20)
 	spec.Timeout = cmp.Or(spec.Timeout, defaultTimeout)
-	f := &File[T]{spec: spec, fetcher: fetcher, wake: make(chan struct{}, 1)}
+	f := &File[T]{spec: spec, member: member{fetcher: fetcher, wake: make(chan struct{}, 1)}}
+	f.asked, f.markAsked = context.WithCancel(context.Background())
 	shown := spec.Location
 	if IsURL(spec.Location) {
 		var err error
@@ -92,7 +90,7 @@ func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 			return nil, err
 		}
 		shown = redact(f.url)
-		f.rules = rules[T]{spec.HoldBack, spec.Drift}
+		f.group, f.rules = spec.Group, rules[T]{spec.HoldBack, spec.Drift}
 		if dir := fetcher.options.CacheDir; dir != "" {
 			f.cachePath = cachePathOf(dir, *f.url)
 		}
@@ -101,12 +99,8 @@ func Add[T any](fetcher *Fetcher, spec Spec[T]) (*File[T], error) {
 
 	fetcher.mu.Lock()
 	defer fetcher.mu.Unlock()
-	f.key = strconv.Itoa(len(fetcher.wakes))
-	fetcher.wakes = append(fetcher.wakes, f.wake)
-	if spec.Group != "" && f.url != nil {
-		fetcher.groups[spec.Group] = cmp.Or(fetcher.groups[spec.Group], &group{})
-		f.member = fetcher.groups[spec.Group].join(f.url, f.wake)
-	}
+	f.key = strconv.Itoa(len(fetcher.members))
+	fetcher.members = append(fetcher.members, &f.member)
 	return f, nil
 }
 

@@ -6,67 +6,48 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"sync"
 	"sync/atomic"
 )
 
-// group is the files of one Spec.Group. A 404 for one of them means that it was removed
+// The files of one Spec.Group lie together. A 404 for one of them means that it was removed
 // only if the source still has another; a source that has none of them is broken.
-type group struct {
-	mu      sync.Mutex
-	members []*member
-}
 
-// member is what the others of a group know of a file. Its methods accept nil, for a file in no group.
+// member is what a Fetcher and its other files know of a file, whatever the file's type.
 type member struct {
-	group *group
-	url   *url.URL
-	wake  chan struct{}
+	fetcher *Fetcher
+	group   string   // "" for none
+	url     *url.URL // nil for a local file
+	wake    chan struct{}
 
-	found atomic.Bool   // at the source, when last heard of
-	heard chan struct{} // closed after the first try
-	once  sync.Once
+	found     atomic.Bool     // at the source, when last heard of
+	asked     context.Context // ends with the first try
+	markAsked context.CancelFunc
 }
 
-func (g *group) join(u *url.URL, wake chan struct{}) *member {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	m := &member{group: g, url: u, wake: wake, heard: make(chan struct{})}
-	g.members = append(g.members, m)
-	return m
-}
-
+// others returns the other files of the group.
 func (m *member) others() []*member {
-	m.group.mu.Lock()
-	defer m.group.mu.Unlock()
-	return slices.DeleteFunc(slices.Clone(m.group.members), func(other *member) bool { return other == m })
+	return slices.DeleteFunc(m.fetcher.allMembers(), func(other *member) bool { return other == m || m.group == "" || other.group != m.group })
 }
 
-// tried records that the source has been asked, and reports whether that was the first time.
-func (m *member) tried() (first bool) {
-	if m != nil {
-		m.once.Do(func() {
-			close(m.heard)
-			first = true
-		})
+// wakeUp makes the file ask its source now.
+func (m *member) wakeUp() {
+	select {
+	case m.wake <- struct{}{}:
+	default:
 	}
-	return first
 }
 
 // report records whether the source has the file.
 func (m *member) report(found bool) {
-	if m == nil {
-		return
-	}
-	wasFound := m.found.Swap(found)
-	first := m.tried()
+	wasFound, first := m.found.Swap(found), m.asked.Err() == nil
+	m.markAsked()
 	if first || wasFound || !found {
 		return
 	}
 	// The source is up again, so let the group's other files retry now.
 	for _, other := range m.others() {
 		if !other.found.Load() {
-			signal(other.wake)
+			other.wakeUp()
 		}
 	}
 }
@@ -79,7 +60,7 @@ func (m *member) anyOtherFound(ctx context.Context) bool {
 			return true
 		}
 		select {
-		case <-other.heard:
+		case <-other.asked.Done():
 		case <-ctx.Done():
 		}
 	}
@@ -90,18 +71,18 @@ func isNotFound(code int) bool { return code == http.StatusNotFound || code == h
 
 // confirmAbsence returns nil if the source has other files of the group.
 func (f *File[T]) confirmAbsence(ctx context.Context, answer statusError) error {
-	if f.member == nil {
+	if f.group == "" {
 		return nil
 	}
 	none := fmt.Errorf("%w, and no other file is found under that URL", answer)
 	// With no copy to lose, it is enough that another file was found at its last try.
 	if !f.loaded.present() {
-		if f.member.anyOtherFound(ctx) {
+		if f.anyOtherFound(ctx) {
 			return nil
 		}
 		return none
 	}
-	if !slices.ContainsFunc(f.member.others(), func(m *member) bool { return f.fetcher.status(ctx, m.url) == http.StatusOK }) {
+	if !slices.ContainsFunc(f.others(), func(m *member) bool { return f.fetcher.status(ctx, m.url) == http.StatusOK }) {
 		return none
 	}
 	if !isNotFound(f.fetcher.status(ctx, f.url)) { // the source has come back in between
