@@ -55,8 +55,14 @@ func (q queueing) askAndLeave(name string) {
 func TestAClientThatLeavesGivesUpItsTurn(t *testing.T) {
 	t.Parallel()
 	overAQueue(t, func(q queueing) {
-		q.askAndLeave("left.com")
-		testkit.Eventually(q.T, "the query to leave the queue", func() bool { return strings.Contains(q.answered.String(), "paced/miss") })
+		polls := 0
+		testkit.Eventually(q.T, "the query to leave the queue", func() bool {
+			polls++
+			if polls%200 == 1 { // on a busy machine, it may leave before it has connected
+				q.askAndLeave("left.com")
+			}
+			return strings.Contains(q.answered.String(), "paced/miss")
+		})
 		q.release()
 		q.want("next.com", "200") // on a connection that has been watched
 		q.wantRequests(9)
