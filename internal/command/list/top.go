@@ -94,7 +94,7 @@ func (t *top) take(rec record) error {
 	named := reading.kind != plain && slices.ContainsFunc(cells, isColumnName)
 	switch {
 	case t.byName() && len(findName(cells, t.Column)) > 0 && rec.problem == "",
-		!t.byName() && named && len(cells) > 1 && t.mayBeHeader(cells):
+		!t.byName() && named && len(labels(cells)) > 1 && t.mayBeHeader(cells):
 		return t.takeHeader(rec, separator, cells)
 	case t.byName():
 		if reading.kind == plain && t.takeCommentAsHeader(rec) {
@@ -201,7 +201,12 @@ func (t *top) settle(first *record) error {
 	switch header := t.findHeader(doubtful, first); {
 	case header >= 0:
 		t.skip("a title", doubtful[:header]...)
-		t.skip("a header", doubtful[header])
+		rec := doubtful[header]
+		if separator, cells := t.cells(rec.text); len(cells) == 1 || !slices.ContainsFunc(cells, isColumnName) {
+			t.skip("a header", rec)
+		} else if err := t.takeHeader(rec, separator, cells); err != nil {
+			return err
+		}
 		doubtful = doubtful[header+1:]
 	case first == nil:
 	case len(doubtful) == 0:
@@ -226,7 +231,7 @@ func (t *top) settle(first *record) error {
 	return nil
 }
 
-// findHeader returns the index of a header that names no column among several, or -1. It must have a row below it.
+// findHeader returns the index of a header that could not be told from a title by itself, or -1. It must have a row below it.
 func (t *top) findHeader(doubtful []record, first *record) int {
 	for i, rec := range slices.Backward(doubtful) {
 		below := first
@@ -240,7 +245,8 @@ func (t *top) findHeader(doubtful []record, first *record) int {
 			if isColumnName(cells[0]) && (t.read(rec.text).kind != tld || t.read(below.text).kind != tld) {
 				return i
 			}
-		case below == first && len(cells) == len(split(first.text, separator)) && !slices.ContainsFunc(cells, startsWithDigit.MatchString):
+		case len(cells) != len(split(below.text, separator)):
+		case slices.ContainsFunc(labels(cells), isColumnName), below == first && !slices.ContainsFunc(cells, startsWithDigit.MatchString):
 			return i
 		}
 	}
@@ -248,6 +254,11 @@ func (t *top) findHeader(doubtful []record, first *record) int {
 }
 
 var startsWithDigit = regexp.MustCompile(`^\d`)
+
+// labels returns the cells that could name a column. A row with only one, such as "Domains,," or "Domains, 2026", may be a title.
+func labels(cells []string) []string {
+	return slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" || startsWithDigit.MatchString(cell) })
+}
 
 // isTitle is false for a name whose dot was typed as a comma.
 func (t *top) isTitle(rec record) bool {
