@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"strings"
 	"time"
+
+	"rdap-redirector/internal/framing"
 )
 
 // validators name one version of a file (RFC 9110, 8.8).
@@ -45,8 +47,8 @@ func isRefusal(err error) bool {
 // refusalOf returns what to remember of a download that ended with err, which may be nothing.
 func refusalOf[T any](response *http.Response, served version[T], err error) refused[T] {
 	// A body that ends with its connection may have been cut, and the file be sound.
-	unframed := response.ContentLength < 0 && response.ProtoMajor == 1 && response.TransferEncoding == nil && !response.Uncompressed
-	if !isRefusal(err) || served.validators == (validators{}) || unframed && errors.Is(err, ErrInvalid) {
+	maybeCut := framing.EndsWithConnection(response) && errors.Is(err, ErrInvalid)
+	if !isRefusal(err) || served.validators == (validators{}) || maybeCut {
 		return refused[T]{}
 	}
 	return refused[T]{served, err, time.Now().Add(24 * time.Hour)}

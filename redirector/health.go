@@ -3,13 +3,13 @@ package redirector
 import (
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
 
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/query"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -42,14 +42,7 @@ var optionalLayers = []matcher.Source{matcher.Override, matcher.Supplement, matc
 func (r *Redirector) missingOfNeeded(rawQuery string) (string, error) {
 	var lines []string
 	// url.ParseQuery would drop a malformed parameter, and a mistyped probe would pass.
-	for parameter := range strings.SplitSeq(rawQuery, "&") {
-		names, isNeed := strings.CutPrefix(parameter, "need=")
-		if !isNeed {
-			continue
-		}
-		if unescaped, err := url.QueryUnescape(names); err == nil {
-			names = unescaped
-		}
+	for names := range query.Texts(rawQuery, "need") {
 		for name := range strings.FieldsSeq(strings.ReplaceAll(names, ",", " ")) {
 			i := slices.IndexFunc(optionalLayers, func(layer matcher.Source) bool { return layer.String() == name })
 			if i < 0 {

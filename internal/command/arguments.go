@@ -47,7 +47,7 @@ func (in *invocation) checkSwitches(flags *pflag.FlagSet) error {
 			return fmt.Errorf("%s takes no separate value, and got %q; write %s=%s", arg, next, arg, next)
 		case "no", "0", "1": // a TLD and two AS numbers as well
 			if name != "json" {
-				fmt.Fprintf(in.Stderr, "rdap-redirector: %s is on, and %q is an argument; as its value, write %s=%s\n", arg, next, arg, next)
+				in.say(fmt.Sprintf("%s is on, and %q is an argument; as its value, write %s=%s", arg, next, arg, next))
 			}
 		}
 	}

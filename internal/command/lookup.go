@@ -62,11 +62,9 @@ func (in *invocation) lookup(ctx context.Context) int {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 		}
-		result := answer{Line: row.Line}
+		result := answer{row.Explanation, row.Line}
 		if row.Problem != "" {
 			result.Explanation = refused(row)
-		} else {
-			result.Explanation = explain(row.Text)
 		}
 		if !statsWanted && mayBeNumber(result.Explanation) {
 			statsWanted = true
@@ -123,7 +121,7 @@ func (in *invocation) queries(explain func(string) redirector.Explanation) iter.
 	return func(yield func(list.Row, error) bool) {
 		for _, operand := range in.operands {
 			if operand != "-" {
-				if !yield(list.Row{Text: operand}, nil) {
+				if !yield(list.Row{Text: operand, Explanation: explain(operand)}, nil) {
 					return
 				}
 				continue

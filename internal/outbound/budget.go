@@ -6,6 +6,8 @@ import (
 	"net"
 	"net/http"
 	"sync/atomic"
+
+	"rdap-redirector/internal/framing"
 )
 
 const (
@@ -52,8 +54,7 @@ func (b *Budget) read(response *http.Response) ([]byte, error) {
 // as it does when the server has not read the whole request. The judge refuses JSON that is cut.
 func endedByReset(response *http.Response, err error) bool {
 	failure, ofSocket := errors.AsType[*net.OpError](err)
-	unframed := response.ProtoMajor == 1 && response.ContentLength < 0 && response.TransferEncoding == nil && !response.Uncompressed
-	return unframed && ofSocket && !failure.Timeout() && response.Request.Context().Err() == nil
+	return framing.EndsWithConnection(response) && ofSocket && !failure.Timeout() && response.Request.Context().Err() == nil
 }
 
 type meter struct {

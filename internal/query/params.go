@@ -103,14 +103,25 @@ func RequestedVersions(rawQuery string) []string {
 // Text returns a parameter that a person typed. Unlike net/url, it keeps one that
 // holds a semicolon or a stray percent sign.
 func Text(rawQuery, name string) string {
-	for found, escaped := range parameters(rawQuery) {
-		if found != name {
-			continue
-		}
-		if text, err := url.QueryUnescape(escaped); err == nil {
-			return text
-		}
-		return escaped
+	for text := range Texts(rawQuery, name) {
+		return text
 	}
 	return ""
+}
+
+// Texts is Text for a parameter that may be repeated.
+func Texts(rawQuery, name string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for found, text := range parameters(rawQuery) {
+			if found != name {
+				continue
+			}
+			if unescaped, err := url.QueryUnescape(text); err == nil {
+				text = unescaped
+			}
+			if !yield(text) {
+				return
+			}
+		}
+	}
 }

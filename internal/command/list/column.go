@@ -26,8 +26,9 @@ func (c *column) String() string {
 	return fmt.Sprintf("column %d, %q", c.index+1, problems.Clip(c.header[c.index]))
 }
 
+// holds accepts nil, for JSON lines.
 func (c *column) holds() holds {
-	if c.header == nil {
+	if c == nil || c.header == nil {
 		return anything
 	}
 	return queryColumns[columnKey(c.header[c.index])]
@@ -37,17 +38,16 @@ func (c *column) holds() holds {
 var decimal = regexp.MustCompile(`^\d+\.\d+$`)
 
 // cell returns a row's query, or why it has none.
-func (r *reader) cell(cells []string) (text, problem string) {
-	c := r.column
+func (c *column) cell(cells []string) (text, problem string) {
 	if c.index >= len(cells) || bare(cells[c.index]) == "" {
 		return "", fmt.Sprintf("This row has nothing in %s.", c)
 	}
-	return cells[c.index], r.check(cells[c.index], c.holds())
+	return cells[c.index], ""
 }
 
 // check returns why a cell is no query, or "". A bad value is never replaced by a part of it, or read as another kind.
-func (r *reader) check(text string, expected holds) (problem string) {
-	switch reading := r.read(text); {
+func (r *reader) check(text string, reading reading) (problem string) {
+	switch expected := r.column.holds(); {
 	case reading.path == "": // its own refusal says why
 	case reading.ofFields && r.read(strings.Fields(text)[0]).path != reading.path:
 		problem = "has several words, and does not start with a query"
@@ -76,23 +76,23 @@ func members(text string) (object map[string]json.RawMessage) {
 	return object
 }
 
-// value returns a JSON line's query, or why it has none.
-func (r *reader) value(line string) (text, problem string) {
+// member returns a JSON line's query, or why it has none.
+func (r *reader) member(line string) (text, problem string) {
 	object := members(line)
 	if object == nil {
 		return "", "This line is no JSON object, as the first was."
 	}
 	keys := slices.Sorted(maps.Keys(object))
 	var digits json.Number
-	if found := findName(keys, r.member); len(found) > 0 {
+	if found := findName(keys, r.Column); len(found) > 0 {
 		if raw := object[keys[found[0]]]; json.Unmarshal(raw, &text) != nil {
 			_ = json.Unmarshal(raw, &digits) // anything else stays empty
 		}
 	}
 	if text = strings.TrimSpace(cmp.Or(text, digits.String())); text == "" {
-		return "", fmt.Sprintf("This line has no text or number in the member %q.", r.member)
+		return "", fmt.Sprintf("This line has no text or number in the member %q.", r.Column)
 	}
-	return text, r.check(text, anything)
+	return text, ""
 }
 
 func describeColumns(cells []string) string {

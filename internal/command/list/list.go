@@ -23,16 +23,18 @@ type Row struct {
 	Line    int // on which it starts
 	Text    string
 	Problem string // why the row has no query; Text is then the whole row
+
+	Explanation redirector.Explanation // of Text, unless there is a Problem
 }
 
 type reader struct {
 	Options
 	records *records
-	yield   func(Row) bool
+	yield   func(Row)
 
 	// One of these is set once the layout is known.
 	column *column
-	member string
+	isJSON bool // Options.Column names a member
 }
 
 // Rows yields each query as soon as its row has been read. An error ends the stream.
@@ -40,10 +42,7 @@ func Rows(input io.Reader, options Options) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		stopped := false
 		r := &reader{Options: options, records: newRecords(input)}
-		r.yield = func(row Row) bool {
-			stopped = stopped || !yield(row, nil)
-			return !stopped
-		}
+		r.yield = func(row Row) { stopped = stopped || !yield(row, nil) }
 		err := r.readTop()
 		for err == nil && !stopped {
 			next, ok := r.records.next()
@@ -71,21 +70,32 @@ func isSkipped(text string) bool { return bare(text) == "" || isComment(text) }
 // emit yields a row of data.
 func (r *reader) emit(rec record) {
 	text, problem := rec.text, rec.problem
+	picked := false // the text is a cell or a member
 	switch {
 	case problem != "":
-	case len(text) > maxRecordBytes, len(text) > maxQuery && r.member == "" && r.column == nil:
+	case len(text) > maxRecordBytes, len(text) > maxQuery && !r.isJSON && r.column == nil:
 		text = "…" + text + "…" // so that no trimming makes a query of a part of it
-	case r.member != "":
-		text, problem = r.value(rec.text)
+	case r.isJSON:
+		text, problem = r.member(rec.text)
+		picked = true
 	case r.column != nil:
 		cells := split(rec.text, r.column.separator)
 		if slices.Equal(cells, r.column.header) { // files that were joined
 			return
 		}
-		text, problem = r.cell(cells)
+		text, problem = r.column.cell(cells)
+		picked = true
 	}
 	if problem != "" {
-		text = rec.text
+		r.yield(Row{Line: rec.line, Text: rec.text, Problem: problem})
+		return
 	}
-	r.yield(Row{rec.line, text, problem})
+	explanation := r.Explain(text)
+	if picked {
+		if problem := r.check(text, readingOf(text, explanation)); problem != "" {
+			r.yield(Row{Line: rec.line, Text: rec.text, Problem: problem})
+			return
+		}
+	}
+	r.yield(Row{Line: rec.line, Text: text, Explanation: explanation})
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"rdap-redirector/internal/query/pasted"
+	"rdap-redirector/redirector"
 )
 
 // reading is what a text would be taken for, as a query of its own.
@@ -27,8 +28,9 @@ const (
 	plain              // a query, or something that was plainly meant as one
 )
 
-func (r *reader) read(text string) reading {
-	e := r.Explain(text)
+func (r *reader) read(text string) reading { return readingOf(text, r.Explain(text)) }
+
+func readingOf(text string, e redirector.Explanation) reading {
 	says := func(phrase string) bool {
 		return slices.ContainsFunc(e.Description, func(line string) bool { return strings.HasPrefix(line, phrase) })
 	}

@@ -31,7 +31,7 @@ var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t])"?[,; \t]*$`)
 func (r *reader) readTop() error {
 	t := &top{reader: r}
 	t.number, _ = strconv.Atoi(r.Column)
-	for rows := 0; rows < maxTop && r.column == nil && r.member == ""; {
+	for rows := 0; rows < maxTop && r.column == nil && !r.isJSON; {
 		rec, ok := r.records.next()
 		if !ok {
 			break
@@ -55,7 +55,7 @@ func (r *reader) readTop() error {
 			return err
 		}
 	}
-	if t.byName() && r.column == nil && r.member == "" && len(t.doubtful) > 0 {
+	if t.byName() && r.column == nil && !r.isJSON && len(t.doubtful) > 0 {
 		return t.unknownName()
 	}
 	return t.settle(nil)
@@ -79,7 +79,7 @@ func (t *top) takeJSON(rec record) error {
 		return fmt.Errorf("--column %s: line %d has no such member; its members are %q", t.Column, rec.line, keys)
 	}
 	t.skip("a title", t.doubtful...)
-	t.doubtful, t.member = nil, t.Column
+	t.doubtful, t.isJSON = nil, true
 	t.emit(rec)
 	return nil
 }

@@ -84,10 +84,16 @@ func (r *Reader) readFields(line string) Reading {
 	var chosen Reading
 	var chosenPath string
 	for _, field := range fields {
-		switch path := r.plainQuery(field.text, field.Reading); {
-		case path == "" && r.isMistyped(field):
-			return Reading{Refusal: refusal.Malformed("The field "+textfile.Printable(problems.Clip(unwrap(field.text)))+
-				" looks like a query but is not valid, so no other field was taken in its place. "+pickColumn, forms)}
+		var q query.Query
+		target, rawQuery, _ := strings.Cut(field.Target, "?")
+		if field.Refusal != nil || r.Parser.Parse(&q, target, rawQuery) != nil {
+			if text := unwrap(field.text); r.isMistyped(text) {
+				return Reading{Refusal: refusal.Malformed("The field "+textfile.Printable(problems.Clip(text))+
+					" looks like a query but is not valid, so no other field was taken in its place. "+pickColumn, forms)}
+			}
+			continue
+		}
+		switch path := r.plainQuery(field.text, field.Reading, q); {
 		case path == "", path == chosenPath:
 		case chosenPath != "":
 			return Reading{Refusal: severalQueries}
@@ -112,12 +118,7 @@ var (
 )
 
 // isMistyped reports whether a field that cannot be read has the shape of a name in a known TLD, an address, an AS number or a URL.
-func (r *Reader) isMistyped(f field) bool {
-	path, rawQuery, _ := strings.Cut(f.Target, "?")
-	if f.Refusal == nil && r.Parser.Parse(new(query.Query), path, rawQuery) == nil {
-		return false
-	}
-	text := unwrap(f.text)
+func (r *Reader) isMistyped(text string) bool {
 	if name := nameShape.FindStringSubmatch(text); name != nil {
 		if tld, err := registry.ParseName(name[1]); err == nil && r.IsTLD(tld.String()) {
 			return !holdsSeveral(text)
@@ -127,12 +128,7 @@ func (r *Reader) isMistyped(f field) bool {
 }
 
 // plainQuery returns the path that a field stands for, or "" if it could as well be a word, number, price or date.
-func (r *Reader) plainQuery(field string, reading Reading) string {
-	var q query.Query
-	path, rawQuery, _ := strings.Cut(reading.Target, "?")
-	if reading.Refusal != nil || r.Parser.Parse(&q, path, rawQuery) != nil {
-		return ""
-	}
+func (r *Reader) plainQuery(field string, reading Reading, q query.Query) string {
 	var plain bool
 	switch name := q.Value; {
 	case strings.Contains(field, "://"):
