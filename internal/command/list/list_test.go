@@ -51,6 +51,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"Domains,,\nns,domain,x\nb.net,a.com,1", "", "3:a.com", "skipping a title: Domains"},
 	{"Domains, 2026\nExported today,\nns,domain\nb.net,a.com", "", "4:a.com", "NOT column 1"},
 	{"Domains, 2026\na.com", "", "2:a.com", "skipping a title"},
+	{"Domains,,\na.com", "", "2:a.com", "skipping a title"},
 	{",domain\nb.net,a.com", "", "2:a.com", "column 2"},
 	{"asn,2025,2026\n3333,1,2\n174,1,2", "", "2:3333 3:174", "column 1"},
 	{"Export for c.org\nns,domain\nb.net,a.com", "", "1:c.org 3:a.com", "column 2"},

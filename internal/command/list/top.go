@@ -265,7 +265,8 @@ func (t *top) isTitle(rec record) bool {
 	text := strings.TrimSpace(rec.text)
 	last := text[strings.LastIndexByte(text, ',')+1:]
 	mistyped := !strings.ContainsAny(text, " \t;\"") && t.read(last).kind == tld
-	return t.read(text).kind == words && !mistyped
+	padded := strings.ContainsAny(text, usualSeparators) && isColumnName(bare(text)) // as in "Domains,,"
+	return padded || t.read(text).kind == words && !mistyped
 }
 
 func (t *top) skip(what string, records ...record) {
