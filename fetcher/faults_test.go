@@ -2,6 +2,7 @@ package fetcher_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"slices"
@@ -105,4 +106,13 @@ func TestALocalFileIsTriedUntilItCanBeRead(t *testing.T) {
 			f.Errorf("got %+v", f.file.Status())
 		}
 	})
+}
+
+func TestADroppedDownloadIsSentTwiceAtMost(t *testing.T) {
+	url, requests := testkit.DroppingHTTP2(t, false)
+	transport := &http.Transport{TLSClientConfig: testkit.TLSConfig(), ForceAttemptHTTP2: true}
+	file := testkit.Must(fetcher.Add(fetcher.New(fetcher.Options{Transport: transport}), fetcher.Spec[[]byte]{Location: url, Parse: io.ReadAll}))
+	file.Refresh(t.Context())
+	file.Refresh(t.Context()) // it is not yet due
+	testkit.WantText(t, fmt.Sprint(requests.Load(), " ", file.Status().LastError), "2 the server dropped the request")
 }

@@ -21,6 +21,8 @@ import (
 	"time"
 
 	"github.com/patrickmn/go-cache"
+
+	"rdap-redirector/internal/sendonce"
 )
 
 // Options apply to all of a Fetcher's files. The zero value works.
@@ -62,7 +64,7 @@ func New(options Options) *Fetcher {
 	// No janitor: there is one item for each file, and it is soon replaced.
 	f := &Fetcher{options: options, schedule: cache.New(cache.NoExpiration, 0)}
 	f.health.hosts = map[string]*trouble{}
-	f.client = &http.Client{Transport: options.Transport, CheckRedirect: f.checkRedirect}
+	f.client = &http.Client{Transport: sendonce.Twice{Transport: options.Transport}, CheckRedirect: f.checkRedirect}
 	return f
 }
 

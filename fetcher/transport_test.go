@@ -6,7 +6,7 @@ import (
 )
 
 func TestTheDefaultTransportGivesUpASilentConnectionWithinOneDownload(t *testing.T) {
-	config := New(Options{}).client.Transport.(*http.Transport).HTTP2
+	config := New(Options{}).options.Transport.(*http.Transport).HTTP2
 	if config == nil || config.SendPingTimeout <= 0 || config.SendPingTimeout+config.PingTimeout >= defaultTimeout {
 		t.Errorf("got %+v", config)
 	}
