@@ -78,7 +78,7 @@ func newShell(t *testing.T, source string, relays bool) *shell {
 		file, err := os.ReadFile(filepath.Join(source, path.Base(r.URL.Path)))
 		switch {
 		case err != nil:
-			fmt.Fprintf(w, `{"objectClassName":"domain","links":[{"rel":"related","type":"application/rdap+json","href":"http://%s/rdap.registrar.example/domain/example.com"}]}`, r.Host)
+			fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":"example.com","links":[{"rel":"related","type":"application/rdap+json","href":"http://%s/rdap.registrar.example/domain/example.com"}]}`, r.Host)
 		case relays:
 			fmt.Fprint(w, regexp.MustCompile(`https?://`).ReplaceAllString(string(file), "http://"+r.Host+"/"))
 		default:

@@ -8,7 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
+	"rdap-redirector/internal/outbound/pausefile"
 	"rdap-redirector/internal/testkit"
 )
 
@@ -43,7 +45,11 @@ func TestTheLastReleaseOpensTodaysCache(t *testing.T) {
 		t.Errorf("baselines: %v", baselines)
 	}
 
-	release := buildRelease(t, "6b8d6b0")
+	if err := pausefile.Add(cache, "rdap.example", time.Now().Add(time.Hour)); err != nil {
+		t.Fatal(err)
+	}
+
+	release := buildRelease(t, "e16caac")
 	testkit.WantText(t, lookUp(release, "--offline"), "https://moved.example/domain/a.br", "NOT WARN")
 	testkit.WantText(t, lookUp(release), "https://moved.example/domain/a.br", "held back", "NOT ignoring")
 }

@@ -60,9 +60,6 @@ func (r *Redirector) redirect(w http.ResponseWriter, d *decision) Outcome {
 	return Outcome{Kind: Kind(d.Kind), Status: r.options.RedirectStatus, Source: d.match.Source, Host: d.base.Host()}
 }
 
-// dataRetry is when a client may well find a missing file loaded.
-const dataRetry = 10 * time.Second
-
 func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind query.Kind, refused *refusal.Refusal) Outcome {
 	header := w.Header()
 	setCommon(header)
@@ -74,7 +71,7 @@ func (r *Redirector) refuse(w http.ResponseWriter, request *http.Request, kind q
 	case refusal.NoKnownServer, refusal.SpecialUse, refusal.UnroutableSearch, refusal.UnsupportedQuery:
 		header["Cache-Control"] = r.cacheBrief
 	case refusal.DataNotLoaded:
-		setRetryAfter(header, dataRetry)
+		setRetryAfter(header, refusal.DataRetry)
 		fallthrough
 	default:
 		header["Cache-Control"] = noStore

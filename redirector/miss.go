@@ -45,9 +45,7 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	}
 
 	if layer := d.awaitedLayer(); layer != 0 {
-		return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
-			"This service has not loaded the operator's "+layer.String()+", which may know the server for this "+what+".",
-			caution, "Try again shortly. If it lasts, /status gives the cause.")
+		return layerNotLoaded(d, layer, caution)
 	}
 
 	status, reason := r.options.MissStatus, refusal.NoKnownServer
@@ -89,14 +87,21 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	return &refusal.Refusal{Status: status, Reason: reason, Description: lines, Help: page}
 }
 
-// awaitedLayer returns a missing override or supplement that might have given a miss its server, or 0.
+func layerNotLoaded(d *decision, layer matcher.Source, caution string) *refusal.Refusal {
+	return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
+		"This service has not loaded the operator's "+layer.String()+", which may know the server for this "+missWords[d.Resource.Kind()].what+".",
+		caution, "Try again shortly. If it lasts, /status gives the cause.")
+}
+
+// awaitedLayer returns a missing override or supplement that might have named another server, or 0.
 func (d *decision) awaitedLayer() matcher.Source {
 	// No entry of another layer beats an override's, unless that is the catch-all tag.
 	if d.match != nil && d.match.Source == matcher.Override && (d.match.Entry != "" || d.Resource.Kind() != registry.ObjectTags) {
 		return 0
 	}
+	beatsSupplement := d.match != nil && d.match.Source == matcher.RIRStats
 	for _, layer := range d.missing {
-		if layer == matcher.Override || layer == matcher.Supplement {
+		if layer == matcher.Override || layer == matcher.Supplement && !beatsSupplement {
 			return layer
 		}
 	}

@@ -2,9 +2,12 @@ package redirector_test
 
 import (
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"slices"
 	"testing"
 
+	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
@@ -62,4 +65,42 @@ func TestReadinessAsksForTheLayersThatAreNamed(t *testing.T) {
 			t.Errorf("got %q", got)
 		}
 	})
+}
+
+func TestARegistrys404ProvesNothingWhileALayerCouldNameAnother(t *testing.T) {
+	for _, c := range []struct {
+		options    redirector.Options
+		path, want string
+	}{
+		{lacking(matcher.Override, registry.DNS), "/domain/a.com", "data-not-loaded"},
+		{lacking(matcher.Supplement, registry.DNS), "/domain/a.uk.com", "data-not-loaded"},
+		{lacking(matcher.Override, registry.DNS), "/domain/com", ""},
+		{lacking(matcher.Override, registry.DNS), "/ip/1.0.0.1", ""},
+		{lacking(matcher.RIRStats, registry.IPv4), "/ip/1.0.0.1", ""},
+		{lacking(matcher.Supplement, registry.IPv4), "/ip/1.0.0.1", "data-not-loaded"},
+		{transferred(lacking(matcher.Supplement, registry.IPv4)), "/ip/1.0.0.1", ""},
+		{transferred(lacking(matcher.Override, registry.IPv4)), "/ip/1.0.0.1", "data-not-loaded"},
+	} {
+		got := "not relayed"
+		c.options.Relay = func(_ http.ResponseWriter, r *http.Request, _ string) redirector.Outcome {
+			if got = ""; query.TargetFrom(r.Context()).InsteadOf404 != nil {
+				got = query.TargetFrom(r.Context()).InsteadOf404.Reason.String()
+			}
+			return redirector.Outcome{}
+		}
+		testkit.Must(redirector.New(c.options)).ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/relay"+c.path, nil))
+		if got != c.want {
+			t.Errorf("%s: got %q, want %q", c.path, got, c.want)
+		}
+	}
+}
+
+// transferred gives 1.0.0.0/24 to another RIR, by the statistics.
+func transferred(o redirector.Options) redirector.Options {
+	table := matcher.New(testLayers, []matcher.Holding{{
+		Kind: registry.IPv4, Spans: []registry.Span{testkit.Must(registry.ParsePrefix("1.0.0.0/24")).Span()},
+		Service: registry.NewService(testkit.Must(registry.ParseBaseURL("https://holder.example/"))),
+	}})
+	o.Table = func() *matcher.Table { return table }
+	return o
 }

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"rdap-redirector/internal/outbound/relay"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/server"
 )
 
@@ -17,7 +17,7 @@ import (
 // So a stop never takes longer than shutdownLimit, and answers every request in flight.
 const (
 	lastTurns     = 8 * time.Second
-	shutdownLimit = lastTurns + relay.FetchTimeout + 2*time.Second
+	shutdownLimit = lastTurns + records.FetchTimeout + 2*time.Second
 )
 
 // endpoint is a server and its open listener.
@@ -86,7 +86,7 @@ func dialable(address string) string {
 
 func (in *invocation) shutDown(s *service, endpoints []endpoint) {
 	if s.relay != nil {
-		defer time.AfterFunc(lastTurns, s.relay.Stop).Stop()
+		defer time.AfterFunc(lastTurns, s.relay.Records.Pacer().Stop).Stop()
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownLimit)
 	defer cancel()

@@ -12,7 +12,6 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/probe"
 	"rdap-redirector/matcher"
 )
@@ -44,7 +43,7 @@ func (in *invocation) probe(ctx context.Context) int {
 
 	bar := newProgress(in.Stderr, in.StderrIsTerminal, "probing")
 	results := probe.Run(ctx, targets, probe.Options{
-		UserAgent: userAgent(), Timeout: 10 * time.Second, Pacing: pacer.Options{Rates: in.settings.Relay.Rates},
+		UserAgent: userAgent(), Timeout: 10 * time.Second, Pacing: in.pacing(in.logPause),
 		Progress: func(done int) { bar.show(fmt.Sprintf("%d/%d", done, len(targets))) },
 	})
 	bar.clear()

@@ -8,9 +8,11 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -116,4 +118,50 @@ func TestAStopAnswersEveryoneWhoWaits(t *testing.T) {
 		t.Error(err)
 	}
 	waiting.Wait()
+}
+
+func TestAPauseOutlastsTheProcess(t *testing.T) {
+	t.Parallel()
+	var requests atomic.Int64
+	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		requests.Add(1)
+		testkit.Reply(http.StatusTooManyRequests, "Retry-After", "86400")(w, r)
+	}))
+	defer mock.Close()
+	cache := t.TempDir()
+	file, host := filepath.Join(cache, "pauses.json"), mock.Listener.Addr().String()
+	restart := func(verdict string, sent int64, phrases ...string) {
+		t.Helper()
+		s := startRelay(t, mock.URL, func(*testkit.Service) {}, "--relay-allow", "127.0.0.1", "--cache-dir", cache)
+		defer s.Kill()
+		s.Plain.Expect(t, "/relay/domain/secret.test "+verdict)
+		testkit.WantText(t, s.Plain.Get(t, "/status").Text, `"host": "`+host, `"until": "`)
+		testkit.Eventually(t, "the log", func() bool { return strings.Contains(s.Log.String(), phrases[0]) })
+		testkit.WantText(t, s.Log.String(), phrases...)
+		if got := requests.Swap(0); got != sent {
+			t.Errorf("%d requests, want %d", got, sent)
+		}
+	}
+	restart("429", 1, "pausing a registry", "remove "+file, "NOT cannot")
+	testkit.WantText(t, testkit.Read(file), host, "NOT secret")
+	restart("429 rate-limited", 0, "a registry is still paused", "remove "+file)
+	zone := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"test": "`+mock.URL+`"}`))
+	expect(t, 1, "asked for a pause", "probe", "--cache-dir", cache, "--supplement", zone, "a.test")
+
+	testkit.Write(t, cache, "pauses.json", "{")
+	restart("429", 1, "pausing a registry", "cannot use the stored pauses")
+	if err := errors.Join(os.Remove(file), os.Mkdir(file, 0o700)); err != nil {
+		t.Fatal(err)
+	}
+	restart("429", 1, "cannot store a pause")
+}
+
+func TestTheRelayDoubtsA404WhileALayerIsMissing(t *testing.T) {
+	t.Parallel()
+	mock := httptest.NewServer(testkit.Reply(http.StatusNotFound))
+	defer mock.Close()
+	s := startRelay(t, mock.URL, func(*testkit.Service) {}, "--relay-allow", "127.0.0.1", "--override", mock.URL)
+	if answer := s.Plain.Get(t, "/relay/domain/a.test"); answer.Verdict() != "503 data-not-loaded" || answer.Header.Get("Retry-After") != "10" {
+		t.Errorf("got %+v", answer.Response)
+	}
 }

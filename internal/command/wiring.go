@@ -14,6 +14,7 @@ import (
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/command/logging"
 	"rdap-redirector/internal/outbound/pacer"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server/metrics"
 	"rdap-redirector/internal/server/screen"
@@ -80,6 +81,9 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 		Redirector: s.redirector, Catalog: s.catalog, Status: status, Identify: screen.Identify,
 		PublicURLs: publicURLs, Version: version(), Relay: in.settings.Relaying,
 	}
+	if s.relay != nil {
+		site.Pauses = s.relay.Records.Pacer().Pauses
+	}
 	site.Mount()
 	s.headers = slices.Concat(s.headers, screen.Headers(), web.Headers())
 	return s, nil
@@ -109,16 +113,18 @@ func (in *invocation) withCertificate(status catalog.Status) catalog.Status {
 func (in *invocation) newRelay(counters *metrics.Metrics) *relay.Relay {
 	options := in.settings.Relay
 	options.UserAgent = userAgent()
-	if counters != nil {
-		options.Observe = counters.ObserveRelay
-	}
-	options.Paused = func(pause pacer.Pause) {
-		in.log.Warn("pausing a registry", "host", pause.Host, "cause", pause.Cause, "status", pause.Status, "for", pause.Length.String())
+	options.Pacing = in.pacing(func(pause pacer.Pause) {
+		in.logPause(pause)
 		if counters != nil {
 			counters.ObservePause(pause.Host, pause.Cause)
 		}
+	})
+	options.Pacing.MaxPause = options.Wait
+	r := &relay.Relay{Records: records.New(options)}
+	if counters != nil {
+		r.Observe = counters.ObserveRelay
 	}
-	return relay.New(options)
+	return r
 }
 
 func (in *invocation) observer(counters *metrics.Metrics, screen *screen.Screen) func(*http.Request, redirector.Outcome) {

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/outbound/probe"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/testkit"
@@ -27,10 +28,12 @@ const record = `{"objectClassName": "domain", "ldhName": "known.zz"}`
 var reply = testkit.Respond
 
 // via redirects once, and then behaves as next.
-func via(next http.HandlerFunc) http.HandlerFunc {
+func via(next http.HandlerFunc) http.HandlerFunc { return viaPath("/help", next) }
+
+func viaPath(target string, next http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path != "/help" {
-			http.Redirect(w, r, "/help", http.StatusFound)
+		if r.URL.RequestURI() != target {
+			http.Redirect(w, r, target, http.StatusFound)
 			return
 		}
 		next(w, r)
@@ -96,6 +99,15 @@ var behaviours = []struct {
 	{"a 404 with no code", reply(404, `{"rdapConformance": ["rdap_level_0"], "title": "theirs"}`), "404", "not-found", ""},
 	{"a 404 under 200", reply(200, `{"errorCode": 404}`), "404", "not-found", ""},
 	{"a 404 that ends in a reset", resetAfter("404 Not Found\r\n\r\n"), "404", "not-found", ""},
+	{"an empty 404 at another base URL", viaPath("/v2/domain/OTHER.zz", reply(404, "")), "404", "not-found", ""},
+	{"an empty 404 for a prefix", viaPath("/rdap/ip/192.0.2.0/24", reply(404, "")), "404", "not-found", ""},
+	{"an RDAP 404 at a page", viaPath("/missing.json", reply(404, `{"errorCode": 404}`)), "404", "not-found", ""},
+	{"an empty 404 at a page", viaPath("/maintenance.html", reply(404, "")), "502 upstream-failed", "not-rdap", "no RDAP query"},
+	{"an empty 404 at the root", viaPath("/?from=/domain/known.zz", reply(404, "")), "502 upstream-failed", "not-rdap", "no RDAP query"},
+	{"an empty 404 for help", via(reply(404, "")), "502 upstream-failed", "not-rdap", "no RDAP query"},
+	{"an empty 404 with no value", viaPath("/ip/blocked", reply(404, "")), "502 upstream-failed", "not-rdap", "no RDAP query"},
+	{"an empty 404 with a pause", reply(404, "", "Retry-After", "30"), "502 upstream-failed 30", "unreachable", "tried again later"},
+	{"an empty 404 with a pause of nothing", reply(404, "", "Retry-After", "0"), "502 upstream-failed", "unreachable", "tried again later"},
 	{"a 404 whose stated body is cut", resetAfter("404 Not Found\r\nContent-Length: 9\r\n\r\n"), "502 upstream-failed", "unreachable", ""},
 	{"a 404 whose chunks are cut", resetAfter("404 Not Found\r\nTransfer-Encoding: chunked\r\n\r\n"), "502 upstream-failed", "unreachable", ""},
 	{"a 404 whose packed body is cut", resetAfter("404 Not Found\r\nContent-Encoding: gzip\r\nContent-Length: 9\r\n\r\n"), "502 upstream-failed", "unreachable", ""},
@@ -125,14 +137,21 @@ var behaviours = []struct {
 	{"a 503 with a pause", reply(503, "", "Retry-After", "120"), "502 upstream-failed 120", "unreachable", "answered 503"},
 	{"a proxy's 407", reply(407, ""), "502 upstream-failed", "unreachable", "answered 407"},
 	{"a cut body", reply(200, "{}", "Content-Length", "9"), "502 upstream-failed", "unreachable", "unexpected EOF"},
+	{"a dropped request", testkit.Drop, "502 upstream-failed", "unreachable", "dropped the request"},
+	{"another protocol", func(w http.ResponseWriter, _ *http.Request) {
+		conn, _, _ := http.NewResponseController(w).Hijack()
+		defer conn.Close()
+		_, _ = io.WriteString(conn, "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n")
+		_, _ = io.Copy(io.Discard, conn)
+	}, "502 upstream-failed", "not-rdap", "answered 101"},
 	{"silence", testkit.Hang, "504 upstream-timeout", "unreachable", "no whole answer within 2s"},
 }
 
 func newRelay() *relay.Relay {
-	return relay.New(relay.Options{TTL: time.Minute, Wait: time.Minute, Timeout: 2 * time.Second, Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}})
+	return &relay.Relay{Records: records.New(records.Options{TTL: time.Minute, Wait: time.Minute, Timeout: 2 * time.Second, Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}})}
 }
 
-func ask(r *relay.Relay, location string, known query.Relayed) (verdict string, w *httptest.ResponseRecorder) {
+func ask(r *relay.Relay, location string, known query.Target) (verdict string, w *httptest.ResponseRecorder) {
 	w = httptest.NewRecorder()
 	r.Serve(w, httptest.NewRequestWithContext(known.Into(context.Background()), http.MethodGet, "/", nil), location)
 	return strings.Join(strings.Fields(fmt.Sprintln(w.Code, w.Header().Get("Redirector-Reason"), w.Header().Get("Retry-After"))), " "), w
@@ -159,7 +178,7 @@ func TestTheRelayJudgesEachBehaviour(t *testing.T) {
 		t.Run(b.name, func(t *testing.T) {
 			t.Parallel()
 			base, _ := counted(t, b.handler)
-			got, w := ask(newRelay(), base+"/domain/known.zz", query.Relayed{})
+			got, w := ask(newRelay(), base+"/domain/known.zz", query.Target{})
 			if got != b.relay || !json.Valid(w.Body.Bytes()) {
 				t.Errorf("got %s, want %s: %.200s", got, b.relay, w.Body)
 			}
@@ -215,8 +234,17 @@ func TestSearchesMayFindNothing(t *testing.T) {
 		{404, `{"message": "no route"}`, "502 upstream-failed"},
 	} {
 		base, _ := counted(t, reply(c.status, c.body))
-		if got, _ := ask(newRelay(), base, query.Relayed{Search: true}); got != c.want {
+		if got, _ := ask(newRelay(), base, query.Target{Search: true}); got != c.want {
 			t.Errorf("%d %s: got %s, want %s", c.status, c.body, got, c.want)
+		}
+	}
+}
+
+func TestAnExtensionsEmpty404AfterARedirect(t *testing.T) {
+	for target, want := range map[string]string{"/v2/rpki1_roa/x": "404", "/v2/x": "502 upstream-failed"} {
+		base, _ := counted(t, viaPath(target, reply(404, "")))
+		if got, _ := ask(newRelay(), base+"/rpki1_roa/x", query.Target{}); got != want {
+			t.Errorf("%s: got %s", target, got)
 		}
 	}
 }
@@ -224,7 +252,7 @@ func TestSearchesMayFindNothing(t *testing.T) {
 func TestAHelpPageIsNoSearchResult(t *testing.T) {
 	for body, want := range map[string]string{`{"rdapConformance": []}`: "502 upstream-failed", `{"domainSearchResults": []}`: "200"} {
 		base, _ := counted(t, via(reply(200, body)))
-		if got, _ := ask(newRelay(), base, query.Relayed{Search: true}); got != want {
+		if got, _ := ask(newRelay(), base, query.Target{Search: true}); got != want {
 			t.Errorf("%s after a redirect: got %s", body, got)
 		}
 	}
@@ -240,13 +268,14 @@ func TestBothStopWhenTheyAreTold(t *testing.T) {
 		"403":         {reply(403, "<html>"), 5, 20},
 		"422":         {reply(422, ""), 5, 20},
 		"503":         {reply(503, ""), 5, 20},
+		"dropped":     {testkit.Drop, 5, 20},
 		"500":         {reply(500, ""), 20, 20},
 	} {
 		base, requests := counted(t, c.handler)
 		for search, want := range map[bool]int64{false: c.lookups, true: c.searches} {
 			r := newRelay()
 			for range 20 {
-				ask(r, base, query.Relayed{Search: search})
+				ask(r, base, query.Target{Search: search})
 			}
 			if got := requests.Swap(0); got != want {
 				t.Errorf("%s, search %v: the relay sent %d requests, want %d", name, search, got, want)
@@ -271,7 +300,7 @@ func TestRealAnswersComeBackUnchanged(t *testing.T) {
 			t.Fatal(err)
 		}
 		mock := httptest.NewServer(reply(saved.Status, saved.Body, "Content-Type", saved.Type))
-		_, w := ask(newRelay(), mock.URL+"/"+saved.Query, query.Relayed{Search: strings.Contains(saved.Query, "?")})
+		_, w := ask(newRelay(), mock.URL+"/"+saved.Query, query.Target{Search: strings.Contains(saved.Query, "?")})
 		mock.Close()
 		if w.Code != saved.Status || w.Body.String() != saved.Body {
 			t.Errorf("%s, %s: got %d, want %d: %.300s", saved.Server, saved.Query, w.Code, saved.Status, w.Body)

@@ -8,25 +8,29 @@ import (
 	"syscall"
 
 	"rdap-redirector/internal/query/special"
+	"rdap-redirector/internal/sendonce"
 	"rdap-redirector/registry"
 )
 
 // ErrAddress is for a server at an address that Options.Permit refuses.
 var ErrAddress = errors.New("its address is not public")
 
-// send picks the transport. A proxy is the operator's own choice, so its address is
-// not checked; and it resolves names itself, so only what a URL shows can be.
-func (c *Client) send(request *http.Request) (*http.Response, error) {
+// send writes a request once, with fresh on a connection of its own. A proxy is the operator's own
+// choice, so its address is not checked; and it resolves names itself, so only what a URL shows can be.
+func (c *Client) send(request *http.Request, fresh bool) (*http.Response, error) {
+	var transport http.RoundTripper = c.proxied
 	switch proxy, err := http.ProxyFromEnvironment(request); {
 	case err != nil:
 		return nil, errors.New("the proxy variable holds no URL") // the error would repeat it, password and all
 	case proxy == nil:
-		return c.direct.RoundTrip(request)
+		transport = c.direct
 	case !c.permitsHost(request.URL.Hostname()):
 		return nil, ErrAddress
-	default:
-		return c.proxied.RoundTrip(request)
 	}
+	if fresh {
+		transport = sendonce.Fresh(transport)
+	}
+	return sendonce.RoundTrip(transport, request)
 }
 
 // checkDial sees the address that is really dialled, whatever a name resolved to a moment before.

@@ -19,10 +19,12 @@ const (
 	NotFound                    // the registry's own word
 	Limited                     // the registry says that we ask too often
 	Refused                     // any other 4xx, or RDAP's 501
+	Unproven                    // a 404 from a server that may not be the one to ask; only package records can tell
 	NotRDAP                     // it answered, with something that cannot be passed on
 	Failed                      // a 5xx, or no connection
 	TimedOut
-	Paced // we did not ask, or had no room for the answer
+	NotAsked // it got no turn
+	NoRoom   // for the answer, in memory
 )
 
 // member is the start of a JSON value, less any quotes. The rest is not needed, and may be megabytes.
@@ -54,8 +56,15 @@ func (m *members) hasResults() bool {
 	return cmp.Or(m.DomainSearchResults, m.NameserverSearchResults, m.EntitySearchResults, m.IPSearchResults, m.AutnumSearchResults) != ""
 }
 
+// circumstances are what the judge knows of the request.
+type circumstances struct {
+	search     bool
+	redirected bool
+	strayed    bool // it was redirected to a path that is no RDAP query
+}
+
 // judge sets the verdict of an answer that came whole. It leaves a body only if that is a JSON object.
-func (a *Answer) judge(search, redirected bool) {
+func (a *Answer) judge(q circumstances) {
 	a.Body = bytes.TrimPrefix(a.Body, []byte("\uFEFF")) // RFC 8259, 8.1
 	content := bytes.TrimSpace(a.Body)
 	var m members
@@ -68,6 +77,7 @@ func (a *Answer) judge(search, redirected bool) {
 	}
 	// RFC 9083, 6 requires errorCode, but some servers' errors have only rdapConformance.
 	isRDAPError := code == float64(a.Status) || m.ErrorCode == "" && m.RDAPConformance != "" && !m.namesObject()
+	emptyNotFound := a.Status == http.StatusNotFound && len(content) == 0
 
 	switch {
 	case a.Status == http.StatusTooManyRequests, code == http.StatusTooManyRequests:
@@ -80,7 +90,11 @@ func (a *Answer) judge(search, redirected bool) {
 		a.Verdict = Refused
 	case a.Status != http.StatusOK && a.Status != http.StatusNotFound:
 		reject(NotRDAP, "")
-	case a.Status == http.StatusNotFound && (len(content) == 0 || isRDAPError || search && m.hasResults()):
+	case emptyNotFound && q.strayed:
+		reject(NotRDAP, " with no body, after a redirect to a path that is no RDAP query")
+	case emptyNotFound && a.Header.Get("Retry-After") != "":
+		reject(Failed, " with no body, and asked to be tried again later")
+	case emptyNotFound, a.Status == http.StatusNotFound && (isRDAPError || q.search && m.hasResults()):
 		a.Verdict = NotFound
 	case a.Body == nil:
 		reject(NotRDAP, " with a body that is not JSON")
@@ -90,9 +104,9 @@ func (a *Answer) judge(search, redirected bool) {
 		a.Verdict, a.Status = NotFound, http.StatusNotFound
 	case code >= 400:
 		reject(NotRDAP, " with an error body")
-	case m.namesObject(), search && m.hasResults():
+	case m.namesObject(), q.search && m.hasResults():
 		a.Verdict = Record
-	case search && m.RDAPConformance != "" && !redirected: // no results, and the list left out; after a redirect it may be a help page
+	case q.search && m.RDAPConformance != "" && !q.redirected: // no results, and the list left out; after a redirect it may be a help page
 		a.Verdict = Record
 	default:
 		reject(NotRDAP, " with no RDAP record")

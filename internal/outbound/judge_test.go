@@ -16,7 +16,7 @@ func FuzzJudge(f *testing.F) {
 	f.Add(403, false, []byte("<html>"))
 	f.Fuzz(func(t *testing.T, status int, search bool, body []byte) {
 		a := Answer{Status: status, Body: body}
-		a.judge(search, len(body)%2 == 0)
+		a.judge(circumstances{search, len(body)%2 == 0, len(body)%4 == 0})
 		switch {
 		case a.Verdict == 0, (a.Err != nil) != (a.Verdict >= NotRDAP):
 			t.Errorf("verdict %d, error %v", a.Verdict, a.Err)

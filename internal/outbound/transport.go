@@ -14,8 +14,12 @@ const connectLimit = 11 * time.Second
 func newTransport(options Options, dialer *net.Dialer) *http.Transport {
 	config := cmp.Or(options.TLS.Clone(), &tls.Config{})
 	config.CipherSuites = cipherSuites()
+	dial := dialer.DialContext
+	if options.Dial != nil {
+		dial = options.Dial
+	}
 	return &http.Transport{
-		DialContext: dialer.DialContext, TLSClientConfig: config, ForceAttemptHTTP2: true, TLSHandshakeTimeout: connectLimit,
+		DialContext: dial, TLSClientConfig: config, ForceAttemptHTTP2: true, TLSHandshakeTimeout: connectLimit,
 		MaxIdleConns: 64, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
 		HTTP2: &http.HTTP2Config{
 			MaxReceiveBufferPerStream: 128 << 10, // the budget does not count what waits here

@@ -3,6 +3,7 @@ package outbound_test
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"net"
 	"net/http/httptest"
 	"slices"
@@ -12,6 +13,7 @@ import (
 
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/pacer"
+	"rdap-redirector/internal/sendonce"
 	"rdap-redirector/internal/testkit"
 )
 
@@ -96,5 +98,34 @@ func TestWaitingIsNotTakenFromTheFetch(t *testing.T) {
 		if answer := client.Get(t.Context(), outbound.Query{URL: base}); answer.Verdict != outbound.Record {
 			t.Errorf("got %+v", answer)
 		}
+	}
+}
+
+func TestAnHTTP2ServerThatDropsEverythingIsPaused(t *testing.T) {
+	url, requests := testkit.DroppingHTTP2(t, false)
+	client := outbound.New(outbound.Options{TLS: testkit.TLSConfig(), Pacing: pacer.Options{PerHost: 1}, Patience: time.Minute, Timeout: time.Minute})
+	for i := range 7 {
+		answer := client.Get(t.Context(), outbound.Query{URL: url})
+		if sent := requests.Swap(0); i < 5 && (sent != 2 || !errors.Is(answer.Err, sendonce.ErrDropped)) || i >= 5 && (sent != 0 || !errors.Is(answer.Err, pacer.ErrPaused)) {
+			t.Errorf("query %d: %d requests, and %+v", i, sent, answer)
+		}
+	}
+}
+
+func TestASecondSendCountsAgainstTheHost(t *testing.T) {
+	mock := httptest.NewUnstartedServer(reply(200, record))
+	requests := testkit.DropReused(mock.Config)
+	mock.Start()
+	defer mock.Close()
+	rates := pacer.Rates{Limits: map[string][]pacer.Limit{"127.0.0.1": {{Count: 17, Span: time.Hour}}}}
+	client := outbound.New(outbound.Options{Pacing: pacer.Options{PerHost: 1, Rates: rates}, Patience: time.Minute, Timeout: time.Minute})
+	records := 0
+	for range 20 {
+		if client.Get(t.Context(), outbound.Query{URL: mock.URL}).Verdict == outbound.Record {
+			records++
+		}
+	}
+	if requests.Load() != 17 || records < 11 { // every second query is sent twice
+		t.Errorf("%d requests brought %d records", requests.Load(), records)
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/outbound/relay"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/server/screen"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
@@ -28,7 +28,7 @@ type Settings struct {
 	Fetcher    fetcher.Options
 	Redirector redirector.Options
 	Screen     screen.Options
-	Relay      relay.Options
+	Relay      records.Options
 	Relaying   bool
 
 	Listen, TLSListen, AdminListen string
@@ -109,7 +109,7 @@ func (s *Settings) declare() []Group {
 	f.Var(many(&s.Relay.Allow, "CIDR", true, network), "relay-allow", "let the relay connect to these addresses, as well as to public ones")
 	f.Var(one(&s.Relay.TTL, "DURATION", "5m", duration), "relay-ttl", "cache a relayed record for this long at most")
 	f.Var(one(&s.Relay.Wait, "DURATION", "8s", duration), "relay-wait", "how long a query may wait for its turn at a registry before it gets 429")
-	f.Var(hostRates(&s.Relay.Rates, "2"), "relay-rate", "how many times a second the relay may ask each registry host, or the named one; 0 for no limit")
+	f.Var(hostRates(&s.Relay.Pacing.Rates), "relay-rate", "how many times a second each registry host may be asked, or the named one; 0 for no limit; HOST=10/1m adds a limit of 10 in any minute")
 
 	f = group(Listeners)
 	f.Var(optional(&s.Listen, "ADDR", defaultListen, address), "listen", "serve plain HTTP on this address; \"\" turns it off")

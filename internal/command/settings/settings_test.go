@@ -52,15 +52,16 @@ func TestTheCacheIsInTheUsersCacheDirectory(t *testing.T) {
 
 func TestRelayRates(t *testing.T) {
 	for _, c := range []struct{ args, environ, config, want string }{
-		{"", "", "", "{2 map[]}"},
-		{"--relay-rate 1 --relay-rate 0", "", "", "{0 map[]}"},
-		{"--relay-rate RDAP.Example.:443=0.5 --relay-rate [::1]:81=0,bü.example:80=3", "", "", "{2 map[[::1]:81:0 rdap.example:0.5 xn--b-eha.example:3]}"},
-		{"", "RDAP_REDIRECTOR_RELAY_RATE=1,a.example=3", "relay-rate: 5", "{1 map[a.example:3]}"},
-		{"", "RDAP_REDIRECTOR_RELAY_RATE=", "relay-rate: 5", "{5 map[]}"},
-		{"", "", "relay-rate: [1, a.example = 3]", "{1 map[a.example:3]}"},
+		{"", "", "", "{2 map[] map[]}"},
+		{"--relay-rate 1 --relay-rate 0", "", "", "{0 map[] map[]}"},
+		{"--relay-rate RDAP.Example.:443=0.5 --relay-rate [::1]:81=0,bü.example:80=3", "", "", "{2 map[[::1]:81:0 rdap.example:0.5 xn--b-eha.example:3] map[]}"},
+		{"", "RDAP_REDIRECTOR_RELAY_RATE=1,a.example=3", "relay-rate: 5", "{1 map[a.example:3] map[]}"},
+		{"", "RDAP_REDIRECTOR_RELAY_RATE=", "relay-rate: 5", "{5 map[] map[]}"},
+		{"--relay-rate A.example=10/1m,a.example=1 --relay-rate a.example=100/d", "", "", "{2 map[a.example:1] map[a.example:[{10 1m0s} {100 24h0m0s}]]}"},
+		{"", "", "relay-rate: [1, a.example = 3]", "{1 map[a.example:3] map[]}"},
 	} {
-		if s, err := load(t, c.args, c.environ, c.config); err != nil || fmt.Sprint(s.Relay.Rates) != c.want {
-			t.Errorf("%+v: got %v, %v", c, s.Relay.Rates, err)
+		if s, err := load(t, c.args, c.environ, c.config); err != nil || fmt.Sprint(s.Relay.Pacing.Rates) != c.want {
+			t.Errorf("%+v: got %v, %v", c, s.Relay.Pacing.Rates, err)
 		}
 	}
 }
@@ -68,6 +69,10 @@ func TestRelayRates(t *testing.T) {
 func TestMistakesNameTheirPlace(t *testing.T) {
 	for _, c := range []struct{ args, environ, config, want string }{
 		{"--relay-rate a.example", "", "", "or HOST=N"},
+		{"--relay-rate 10/1m", "", "", "HOST=10/1m for a limit"},
+		{"--relay-rate a.example=0/1m", "", "", "both above 0"},
+		{"--relay-rate a.example=1.5/1m", "", "", "a whole number"},
+		{"--relay-rate a.example=10/60", "", "", "a span of time"},
 		{"--relay-rate =1", "", "", "write a host"},
 		{"--relay-rate https://a.example/=1", "", "", "no scheme"},
 		{"", "RDAP_REDIRECTOR_RELAY_RATE=0,5", "", "not a comma"},

@@ -26,9 +26,9 @@ type departure struct {
 }
 
 // Track follows one query for a host, through its wait and all its hops. ctx ends when its
-// clients have left. Call done when it has its answer, with the time that servers took for it.
-func (p *Pacer) Track(ctx context.Context, hostName string) (done func(took time.Duration)) {
-	arrived := time.Now()
+// clients have left, and waited is as in Request. Call done when it has its answer, with the time that servers took for it.
+func (p *Pacer) Track(ctx context.Context, hostName string, waited time.Duration) (done func(took time.Duration)) {
+	arrived := time.Now().Add(-waited)
 	update := func(change func(*host)) {
 		p.mu.Lock()
 		defer p.mu.Unlock()

@@ -29,10 +29,10 @@ type crowd struct {
 // query is what outbound.Client does with a Pacer.
 func (c crowd) query(ctx context.Context, p *Pacer, patience time.Duration) error {
 	var took time.Duration
-	done := p.Track(ctx, "a")
+	done := p.Track(ctx, "a", 0)
 	defer func() { done(took) }()
 	for hop := range c.hops {
-		turn, err := p.Wait(ctx, Request{Host: "a", Patience: patience, Hops: hop})
+		turn, err := p.Wait(ctx, Request{Host: "a", Patience: patience, Hops: hop, Again: hop > 0})
 		if err != nil {
 			return err
 		}

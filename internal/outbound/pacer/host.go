@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// This file has the rules on whose turn is next, and when. A request must pass three: the host's
+// pause, its limits and its pace. Only against the pace may a turn be borrowed.
+
 const (
 	burst = 4
 
@@ -17,14 +20,16 @@ const (
 
 // host is what we know of one server. The Pacer's lock guards it.
 type host struct {
-	name  string
-	rate  float64
-	timer *time.Timer
+	name   string
+	rate   float64
+	limits []Limit
+	timer  *time.Timer
 
 	queue    []*waiter // oldest first
 	inFlight int
 	// booked is when the turns that were handed out would end, had they come at an even pace.
 	booked time.Time
+	ended  []time.Time // of the requests that a limit still counts, oldest first
 
 	departures []departure   // oldest first
 	fetchTime  time.Duration // about the longest that a query's fetch has lately taken
@@ -34,12 +39,48 @@ type host struct {
 	refusals    int     // of lookups, in a row
 }
 
+// next picks the waiter to serve: one that has already waited for a turn at this host,
+// or else the oldest whose client is not about to leave, or else the oldest.
+func (h *host) next() int {
+	if i := slices.IndexFunc(h.queue, func(w *waiter) bool { return w.Again }); i >= 0 {
+		return i
+	}
+	return max(slices.IndexFunc(h.queue, func(w *waiter) bool { return !h.aboutToLeave(w) }), 0)
+}
+
+// untilTurn is how long a request has to wait, if no other is before it. A later hop may
+// borrow turns, which the host's next requests then wait for. The loan has a limit, or other
+// hosts' redirects could drive this one at any pace.
+func (h *host) untilTurn(r Request) time.Duration {
+	loan := time.Duration(r.Hops*burst) * h.interval()
+	return max(h.paused(), h.untilWithinLimits(), h.untilPaceAllows()-loan, 0)
+}
+
 func (h *host) paused() time.Duration { return time.Until(h.pausedUntil) }
 
-// strikesNow falls by one in each recovery after the last pause.
-func (h *host) strikesNow() float64 {
-	quiet := max(time.Since(h.pausedUntil), 0)
-	return max(h.strikes-float64(quiet)/float64(recovery), 0)
+// untilWithinLimits counts a request until a whole span after its end. We cannot know
+// when the server counted it, but it was no later than that.
+func (h *host) untilWithinLimits() (wait time.Duration) {
+	for _, limit := range h.limits {
+		switch room := limit.Count - h.inFlight; {
+		case room <= 0:
+			wait = max(wait, limit.Span)
+		case room <= len(h.ended):
+			wait = max(wait, time.Until(h.ended[len(h.ended)-room].Add(limit.Span)))
+		}
+	}
+	return wait
+}
+
+func (h *host) longestSpan() (span time.Duration) {
+	for _, limit := range h.limits {
+		span = max(span, limit.Span)
+	}
+	return span
+}
+
+func (h *host) untilPaceAllows() time.Duration {
+	return max(time.Until(h.booked.Add(-(burst-1)*h.interval())), 0)
 }
 
 // interval is the time from one turn to the next, at today's pace.
@@ -51,36 +92,36 @@ func (h *host) interval() time.Duration {
 	return time.Duration(slowdown / h.rate * float64(time.Second))
 }
 
-func (h *host) untilNext() time.Duration {
-	return time.Until(h.booked.Add(-(burst - 1) * h.interval()))
+// strikesNow falls by one in each recovery after the last pause.
+func (h *host) strikesNow() float64 {
+	quiet := max(time.Since(h.pausedUntil), 0)
+	return max(h.strikes-float64(quiet)/float64(recovery), 0)
 }
 
-func (h *host) spend() {
+func (h *host) startRequest() {
 	if now := time.Now(); h.booked.Before(now) {
 		h.booked = now
 	}
 	h.booked = h.booked.Add(h.interval())
+	h.inFlight++
 }
 
-// untilRested is how long the host's pace will differ from a new one's.
+func (h *host) endRequest() {
+	h.inFlight--
+	h.ended = append(h.ended, time.Now())
+	for len(h.ended) > 0 && time.Since(h.ended[0]) >= h.longestSpan() {
+		h.ended = h.ended[1:]
+	}
+}
+
+// untilRested is how long the host's turns will differ from a new one's.
 func (h *host) untilRested() time.Duration {
 	recovered := h.pausedUntil.Add(time.Duration(h.strikes * float64(recovery)))
-	return max(time.Until(h.booked), time.Until(recovered))
-}
-
-// untilTurn is how long the pace keeps a request waiting, if no other is before it. A later hop may
-// borrow turns, which the host's next requests then wait for. The loan has a limit, or other
-// hosts' redirects could drive this one at any pace.
-func (h *host) untilTurn(r Request) time.Duration {
-	return max(h.untilNext(), 0) - time.Duration(r.Hops*burst)*h.interval()
-}
-
-// next picks the waiter to serve: a later hop, or else the oldest whose client is not about to leave, or else the oldest.
-func (h *host) next() int {
-	if i := slices.IndexFunc(h.queue, func(w *waiter) bool { return w.Hops > 0 }); i >= 0 {
-		return i
+	wait := max(time.Until(h.booked), time.Until(recovered))
+	if len(h.ended) > 0 {
+		wait = max(wait, time.Until(h.ended[len(h.ended)-1].Add(h.longestSpan())))
 	}
-	return max(slices.IndexFunc(h.queue, func(w *waiter) bool { return !h.aboutToLeave(w) }), 0)
+	return wait
 }
 
 func (h *host) answer(i int, outcome error) {
@@ -88,4 +129,4 @@ func (h *host) answer(i int, outcome error) {
 	h.queue = slices.Delete(h.queue, i, i+1)
 }
 
-func (h *host) refusal(cause error) Refusal { return Refusal{cause, max(h.untilNext(), time.Second)} }
+func (h *host) refusal(cause error) Refusal { return Refusal{cause, h.untilTurn(Request{})} }

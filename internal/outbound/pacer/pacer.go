@@ -8,8 +8,8 @@ package pacer
 import (
 	"context"
 	"errors"
-	"net"
 	"slices"
+	"sort"
 	"sync"
 	"time"
 )
@@ -18,33 +18,20 @@ import (
 // them, so that a slow registry delays no other.
 const inAll = 256
 
-// Rates are requests a second for each host; 0 is no limit.
-type Rates struct {
-	Default float64
-	ByHost  map[string]float64 // a key with no port stands for every port
-}
-
-func (r Rates) of(host string) float64 {
-	if rate, named := r.ByHost[host]; named {
-		return rate
-	}
-	name, _, _ := net.SplitHostPort(host)
-	if rate, named := r.ByHost[name]; named {
-		return rate
-	}
-	return r.Default
-}
-
 // Options configure a Pacer.
 type Options struct {
-	Rates   Rates
-	PerHost int         // requests in flight
-	Paused  func(Pause) // is told when a pause starts; may be nil
+	Rates    Rates
+	PerHost  int           // requests in flight
+	MaxPause time.Duration // the longest pause that a request waits out, however patient it is
+
+	Remembered map[string]time.Time // until when hosts are paused at the start
+	Paused     func(Pause)          // is told when a pause starts or grows; may be nil
 }
 
 // Pacer is safe for concurrent use.
 type Pacer struct {
 	options Options
+	stop    chan struct{}
 
 	mu       sync.Mutex
 	hosts    map[string]*host
@@ -53,21 +40,35 @@ type Pacer struct {
 }
 
 // New returns a Pacer.
-func New(options Options) *Pacer { return &Pacer{options: options, hosts: map[string]*host{}} }
+func New(options Options) *Pacer {
+	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for name, until := range options.Remembered {
+		p.host(name).pauseUntil(until)
+	}
+	return p
+}
 
 // Request asks for a turn.
 type Request struct {
 	Host     string
 	Patience time.Duration // the longest wait
-	// Hops counts the requests that the query has already made. A later hop goes at once,
-	// or the turns of the earlier ones would be wasted.
-	Hops int
+	Waited   time.Duration // of that, behind an equal query; it keeps its place for this
+	Delay    time.Duration // before it joins the queue, as a redirect may ask
+
+	// Hops counts the requests that the query has already made. A later hop may borrow
+	// its turn, or the turns of the earlier ones would be wasted.
+	Hops  int
+	Again bool // the query's last request went to this host too, so it need not queue anew
 }
 
 // The causes of a Refusal.
 var (
 	ErrCrowded   = errors.New("too many queries are waiting for it")
+	ErrLimit     = errors.New("it has been asked as often as its limit allows")
 	ErrPaused    = errors.New("it has asked for a pause")
+	ErrDelayed   = errors.New("the redirect to it asks for a longer wait than this query has left")
 	ErrAbandoned = errors.New("its turn was not free at once, and the client has closed its side of the connection")
 	ErrStopped   = errors.New("this instance is stopping")
 )
@@ -75,7 +76,7 @@ var (
 // Refusal is the error for a request that got no turn.
 type Refusal struct {
 	Cause      error
-	RetryAfter time.Duration
+	RetryAfter time.Duration // until a turn could be free
 }
 
 func (r Refusal) Error() string { return r.Cause.Error() }
@@ -87,12 +88,21 @@ type waiter struct {
 	outcome chan error // nil for a turn
 }
 
-// Wait returns a turn, or a Refusal. It does not wait out a pause. The request leaves
-// the queue when ctx ends, but gets a turn that is free at once even if ctx has ended.
+// left is the patience that is left. A turn that is free at once needs none.
+func (w *waiter) left() time.Duration { return max(w.Patience-time.Since(w.arrived), 0) }
+
+// Wait returns a turn, or a Refusal. The request leaves the queue when ctx ends,
+// but gets a turn that is free at once even if ctx has ended.
 func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
-	w := &waiter{request, time.Now(), make(chan error, 1)}
+	if request.Delay > 0 {
+		if err := p.delay(ctx, request); err != nil {
+			return nil, Refusal{err, request.Delay}
+		}
+		request.Patience -= request.Delay
+	}
+	w := &waiter{request, time.Now().Add(-request.Waited), make(chan error, 1)}
 	h := p.join(w)
-	patience := time.NewTimer(request.Patience + slack) // a turn that is due just then still counts
+	patience := time.NewTimer(w.left() + slack) // a turn that is due just then still counts
 	defer patience.Stop()
 	var err error
 	select {
@@ -108,22 +118,70 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	return &Turn{p, h}, nil
 }
 
+func (p *Pacer) delay(ctx context.Context, request Request) error {
+	const brief = 10 * time.Second // a redirect's delay is no pause, so this much is waited for whatever MaxPause is
+	if request.Delay > min(request.Patience, max(p.options.MaxPause, brief)) {
+		return ErrDelayed
+	}
+	select {
+	case <-time.After(request.Delay):
+		return nil
+	case <-ctx.Done():
+		return ErrAbandoned
+	case <-p.stop:
+		return ErrStopped
+	}
+}
+
+func (p *Pacer) host(name string) *host {
+	if h := p.hosts[name]; h != nil {
+		return h
+	}
+	h := &host{name: name}
+	h.rate, h.limits = p.options.Rates.Of(name)
+	h.timer = time.AfterFunc(recovery, func() { p.wake(h) })
+	p.hosts[name] = h
+	return h
+}
+
 func (p *Pacer) join(w *waiter) *host {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	h := p.hosts[w.Host]
-	if h == nil {
-		h = &host{name: w.Host, rate: p.options.Rates.of(w.Host)}
-		h.timer = time.AfterFunc(recovery, func() { p.wake(h) })
-		p.hosts[w.Host] = h
-	}
-	if h.paused() <= 0 && h.untilTurn(w.Request) > max(w.Patience, 0) {
+	h := p.host(w.Host)
+	switch err := p.ruleOut(h, w); {
+	case err != nil:
+		w.outcome <- h.refusal(err)
+	case h.untilWithinLimits() > w.left():
+		w.outcome <- h.refusal(ErrLimit)
+	case h.untilTurn(w.Request) > w.left():
 		w.outcome <- h.refusal(ErrCrowded)
-		return h
+	default:
+		place := sort.Search(len(h.queue), func(i int) bool { return h.queue[i].arrived.After(w.arrived) })
+		h.queue = slices.Insert(h.queue, place, w)
+		p.advance(h)
 	}
-	h.queue = append(h.queue, w)
-	p.advance(h)
 	return h
+}
+
+// ruleOut says why a request is not to wait, wherever it stands in the queue, or returns nil.
+func (p *Pacer) ruleOut(h *host, w *waiter) error {
+	switch {
+	case h.paused() > min(w.left(), p.options.MaxPause):
+		return ErrPaused
+	case p.stopped && (w.Hops == 0 || h.untilTurn(w.Request) > 0):
+		return ErrStopped
+	default:
+		return nil
+	}
+}
+
+// sweep refuses the waiters that a change has ruled out.
+func (p *Pacer) sweep(h *host) {
+	for i := len(h.queue) - 1; i >= 0; i-- {
+		if err := p.ruleOut(h, h.queue[i]); err != nil {
+			h.answer(i, h.refusal(err))
+		}
+	}
 }
 
 // giveUp returns the waiter's outcome, which is a turn if it has got one meanwhile.
@@ -132,14 +190,18 @@ func (p *Pacer) giveUp(h *host, w *waiter, cause error) error {
 	defer p.mu.Unlock()
 	if i := slices.Index(h.queue, w); i >= 0 {
 		h.answer(i, h.refusal(cause))
+		p.advance(h) // a later hop behind it may borrow its turn
 	}
 	return <-w.outcome
 }
 
-// Stop refuses every query that waits for its first turn, now or later.
+// Stop refuses every request that waits, now or later. Only a later hop still gets a turn, if that is due.
 func (p *Pacer) Stop() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if !p.stopped {
+		close(p.stop)
+	}
 	p.stopped = true
 	for _, h := range p.hosts {
 		p.advance(h)
@@ -159,13 +221,8 @@ func (p *Pacer) wake(h *host) {
 
 // advance hands out the turns that are due, and sets the host's timer.
 func (p *Pacer) advance(h *host) {
-	for len(h.queue) > 0 && h.paused() > 0 {
-		h.answer(len(h.queue)-1, Refusal{ErrPaused, h.paused()})
-	}
-	for i := len(h.queue) - 1; i >= 0 && p.stopped; i-- {
-		if h.queue[i].Hops == 0 {
-			h.answer(i, Refusal{ErrStopped, time.Second})
-		}
+	if p.stopped {
+		p.sweep(h)
 	}
 	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
 		i := h.next()
@@ -174,8 +231,7 @@ func (p *Pacer) advance(h *host) {
 			return
 		}
 		h.answer(i, nil)
-		h.spend()
-		h.inFlight++
+		h.startRequest()
 		p.inFlight++
 	}
 	h.timer.Reset(max(h.untilRested(), recovery))
@@ -189,13 +245,20 @@ type Turn struct {
 
 // End takes what came of the request. It returns how long the host is now paused, or 0.
 func (t *Turn) End(reply Reply) time.Duration {
-	p, h := t.pacer, t.host
+	pause, left := t.pacer.end(t.host, reply)
+	if report := t.pacer.options.Paused; pause.Length > 0 && report != nil {
+		report(pause) // outside the lock, as it may write a file
+	}
+	return left
+}
+
+func (p *Pacer) end(h *host, reply Reply) (pause Pause, left time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if pause, started := h.heed(reply); started && p.options.Paused != nil {
-		p.options.Paused(pause)
+	if pause = h.heed(reply); pause.Length > 0 {
+		p.sweep(h)
 	}
-	h.inFlight--
+	h.endRequest()
 	p.inFlight--
 	if p.inFlight == inAll-1 { // any host may have been waiting for this place
 		for _, other := range p.hosts {
@@ -203,5 +266,5 @@ func (t *Turn) End(reply Reply) time.Duration {
 		}
 	}
 	p.advance(h)
-	return max(h.paused(), 0)
+	return pause, max(h.paused(), 0)
 }

@@ -49,7 +49,7 @@ func gaps(t *testing.T, p *Pacer, count int) string {
 func TestRates(t *testing.T) {
 	rates := Rates{Default: 2, ByHost: map[string]float64{"a": 1, "a:81": 0, "::1": 3}}
 	for host, want := range map[string]float64{"a": 1, "a:82": 1, "a:81": 0, "b": 2, "b.a": 2, "b:81": 2, "[::1]:81": 3} {
-		if got := rates.of(host); got != want {
+		if got, _ := rates.Of(host); got != want {
 			t.Errorf("%s: got %v, want %v", host, got, want)
 		}
 	}
@@ -87,14 +87,15 @@ func TestWhatPausesAHost(t *testing.T) {
 		replies []Reply
 		want    string // of the last
 	}{
-		{[]Reply{{Status: 429}}, "[{a rate-limit 429 1m0s}]"},
-		{[]Reply{{Status: 429, RetryAfter: -time.Hour, Search: true}}, "[{a rate-limit 429 1m0s}]"},
-		{[]Reply{{Status: 429, RetryAfter: time.Second}}, "[{a retry-after 429 1s}]"},
-		{[]Reply{{Status: 200, RetryAfter: 99 * time.Hour}}, "[{a retry-after 200 24h0m0s}]"},
-		{[]Reply{refused, {Status: 422}, {Status: 503}, refused, refused}, "[{a refusals 403 1m0s}]"},
-		{[]Reply{refused, refused, {}, refused, {Status: 200, Search: true}, refused, refused}, "[{a refusals 403 1m0s}]"},
+		{[]Reply{{Status: 429}}, "[{a rate-limit 429 1m0s false}]"},
+		{[]Reply{{Status: 429, RetryAfter: -time.Hour, Search: true}}, "[{a rate-limit 429 1m0s false}]"},
+		{[]Reply{{Status: 429, RetryAfter: time.Second}}, "[{a retry-after 429 1s false}]"},
+		{[]Reply{{Status: 200, RetryAfter: 99 * time.Hour}}, "[{a retry-after 200 24h0m0s false}]"},
+		{[]Reply{refused, {Status: 422}, {Status: 503}, refused, refused}, "[{a refusals 403 1m0s false}]"},
+		{[]Reply{refused, refused, {}, refused, {Status: 200, Search: true}, refused, refused}, "[{a refusals 403 1m0s false}]"},
 		{[]Reply{refused, refused, refused, refused, {Status: 403, Search: true}}, "[]"},
 		{[]Reply{refused, refused, refused, refused, {Status: 404}, refused}, "[]"},
+		{[]Reply{refused, {Dropped: true}, {}, {Dropped: true}, refused, {Dropped: true}}, "[{a refusals 0 1m0s false}]"},
 		{slices.Repeat([]Reply{{Status: 500}, {Status: 400}}, 5), "[]"},
 	} {
 		bubble(t, func(t *testing.T, p *Pacer) {
@@ -136,7 +137,11 @@ func TestRefusalsPauseForLongerEachTime(t *testing.T) {
 func TestRepliesInFlightOnlyLengthenAPause(t *testing.T) {
 	bubble(t, func(t *testing.T, p *Pacer) {
 		started := 0
-		p.options.Paused = func(Pause) { started++ }
+		p.options.Paused = func(pause Pause) {
+			if !pause.Grown {
+				started++
+			}
+		}
 		var turns []*Turn
 		for range 8 {
 			turn, _ := wait(p, "a")

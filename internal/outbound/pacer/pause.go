@@ -6,9 +6,11 @@ import (
 	"time"
 )
 
+// LongestPause is the most that a host is believed.
+const LongestPause = 24 * time.Hour
+
 const (
-	usualPause   = time.Minute // some registries say "Retry-After: 0", and expect this much
-	longestPause = 24 * time.Hour
+	usualPause = time.Minute // some registries say "Retry-After: 0", and expect this much
 
 	refusalsInARow = 5
 	maxStrikes     = 6 // so refusals pause a host for about an hour at most
@@ -18,54 +20,69 @@ const (
 type Reply struct {
 	Status     int // 429 for any answer that says so
 	RetryAfter time.Duration
+	Dropped    bool // it took the request and gave no answer, and no second send follows
 	Search     bool // many registries refuse every search, which says nothing of our pace
+}
+
+// IsRefusal reports whether registries are said to limit with such a reply too, and no Retry-After.
+func (r Reply) IsRefusal() bool {
+	return r.Dropped || r.Status == http.StatusForbidden || r.Status == http.StatusUnprocessableEntity || r.Status == http.StatusServiceUnavailable
 }
 
 // Pause is a time in which a host is not asked.
 type Pause struct {
 	Host   string
 	Cause  string // "retry-after", "rate-limit" or "refusals"
-	Status int    // of the answer that started it
+	Status int    // of the answer that started it; 0 for a dropped request
 	Length time.Duration
+	Grown  bool // it only makes a running pause longer
 }
 
-// heed pauses the host if a reply calls for it, and reports whether that starts a new pause.
-func (h *host) heed(reply Reply) (pause Pause, started bool) {
+// Pauses returns until when each paused host is.
+func (p *Pacer) Pauses() map[string]time.Time {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	pauses := map[string]time.Time{}
+	for name, h := range p.hosts {
+		if h.paused() > 0 {
+			pauses[name] = h.pausedUntil
+		}
+	}
+	return pauses
+}
+
+// heed pauses the host if a reply calls for it. Otherwise it returns the zero Pause.
+func (h *host) heed(reply Reply) Pause {
 	// Replies to requests that were in flight when a pause began can only lengthen it.
-	running := h.paused() > 0
-	if !running {
-		h.countRefusal(reply)
+	pause := Pause{Host: h.name, Status: reply.Status, Grown: h.paused() > 0}
+	switch {
+	case pause.Grown, reply.Search:
+	case reply.IsRefusal():
+		h.refusals++
+	case reply.Status != 0:
+		h.refusals = 0
 	}
 
-	pause = Pause{Host: h.name, Status: reply.Status}
 	switch {
 	case reply.RetryAfter > 0:
-		pause.Cause, pause.Length = "retry-after", min(reply.RetryAfter, longestPause)
+		pause.Cause, pause.Length = "retry-after", min(reply.RetryAfter, LongestPause)
 	case reply.Status == http.StatusTooManyRequests:
 		pause.Cause, pause.Length = "rate-limit", usualPause
 	case h.refusals >= refusalsInARow:
 		pause.Cause, pause.Length = "refusals", usualPause<<int(math.Ceil(h.strikesNow()))
 	}
 	if pause.Length <= max(h.paused(), 0) {
-		return pause, false
+		return Pause{}
 	}
+	h.pauseUntil(time.Now().Add(pause.Length))
+	return pause
+}
 
-	if !running {
+func (h *host) pauseUntil(end time.Time) {
+	if h.paused() <= 0 {
 		h.strikes = min(h.strikesNow()+1, maxStrikes)
 	}
 	h.refusals = 0
-	h.pausedUntil = time.Now().Add(pause.Length)
-	h.booked = h.pausedUntil.Add((burst - 1) * h.interval()) // no burst when it ends
-	return pause, !running
-}
-
-// Registries are reported to limit with these statuses too, and no Retry-After.
-func (h *host) countRefusal(reply Reply) {
-	switch {
-	case reply.Search, reply.Status == 0:
-	case reply.Status == http.StatusForbidden, reply.Status == http.StatusUnprocessableEntity, reply.Status == http.StatusServiceUnavailable:
-		h.refusals++
-	default:
-		h.refusals = 0
-	}
+	h.pausedUntil = end
+	h.booked = end.Add((burst - 1) * h.interval()) // no burst when it ends
 }

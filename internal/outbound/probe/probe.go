@@ -41,7 +41,7 @@ type Result struct {
 // Options configure a run.
 type Options struct {
 	UserAgent string
-	Pacing    pacer.Options  // less PerHost, which is 1
+	Pacing    pacer.Options  // less PerHost, which is 1, and MaxPause: a probe waits out none
 	Timeout   time.Duration  // for each query, once it is that server's turn
 	Progress  func(done int) // called by one goroutine at a time
 }
@@ -51,7 +51,7 @@ const maxServers = 8
 
 // Run probes the targets, and returns the results in their order.
 func Run(ctx context.Context, targets []Target, options Options) []Result {
-	options.Pacing.PerHost = 1
+	options.Pacing.PerHost, options.Pacing.MaxPause = 1, 0
 	// Few probes wait for one host, so each can wait as long as the pace needs.
 	p := prober{outbound.New(outbound.Options{UserAgent: options.UserAgent, Pacing: options.Pacing, Patience: 24 * time.Hour, Timeout: options.Timeout})}
 	byHost := map[string][]int{}
@@ -121,7 +121,7 @@ func (p *prober) ask(ctx context.Context, baseURL, name string) (verdict, detail
 		return NotRDAP, status
 	case outbound.NotRDAP:
 		return NotRDAP, answer.Err.Error()
-	case outbound.Paced:
+	case outbound.NotAsked:
 		return Unreachable, fmt.Sprintf("not asked: %v; try again in %v", answer.Err, answer.RetryAfter.Round(time.Second))
 	default:
 		return Unreachable, answer.Err.Error()

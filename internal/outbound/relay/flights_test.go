@@ -13,32 +13,28 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/outbound/relay"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/testkit"
 )
 
 // queueing is a fixture whose registry's eight places are taken until release is called.
 type queueing struct {
 	*fixture
-	release  func()
-	answered *testkit.Log // the outcomes so far
+	release func()
 }
 
 func overAQueue(t *testing.T, test func(queueing)) {
 	t.Helper()
 	var gate atomic.Value
-	var answered atomic.Pointer[testkit.Log]
-	observe := func(_, outcome, cache string) { _, _ = io.WriteString(answered.Load(), outcome+"/"+cache+" ") }
-	over(t, relay.Options{Wait: time.Minute, Timeout: time.Minute, Observe: observe}, false, func(w http.ResponseWriter, r *http.Request) {
+	over(t, records.Options{Wait: time.Minute, Timeout: time.Minute}, false, func(w http.ResponseWriter, r *http.Request) {
 		<-gate.Load().(chan struct{})
 		reply(200, record)(w, r)
 	}, func(f *fixture) {
 		open := make(chan struct{})
 		gate.Store(open)
-		answered.Store(&testkit.Log{})
 		wait := f.all(8, func(i int) string { return string(rune('a'+i)) + ".com" })
 		testkit.Eventually(f.T, "the places to be taken", func() bool { return f.requests.Load() == 8 })
-		test(queueing{f, func() { close(open); wait() }, answered.Load()})
+		test(queueing{f, func() { close(open); wait() }})
 	})
 }
 
@@ -65,22 +61,6 @@ func TestAClientThatLeavesGivesUpItsTurn(t *testing.T) {
 		})
 		q.release()
 		q.want("next.com", "200") // on a connection that has been watched
-		q.wantRequests(9)
-	})
-}
-
-func TestASharedQueryGoesOnWhileOneClientWaits(t *testing.T) {
-	t.Parallel()
-	overAQueue(t, func(q queueing) {
-		var wait atomic.Value
-		time.AfterFunc(100*time.Millisecond, func() { wait.Store(q.all(1, func(int) string { return "shared.com" })) })
-		q.askAndLeave("shared.com")
-		q.askAndLeave("shared.com")
-		q.release()
-		testkit.Eventually(q.T, "the patient client to start", func() bool { return wait.Load() != nil })
-		if got := wait.Load().(func() map[string]int)(); got["200"] != 1 {
-			q.Errorf("got %v", got)
-		}
 		q.wantRequests(9)
 	})
 }

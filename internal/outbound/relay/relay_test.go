@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/outbound/pacer"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/testkit"
@@ -35,6 +36,11 @@ type fixture struct {
 	mock     *httptest.Server
 	requests atomic.Int64
 	skew     atomic.Int64 // of the clock by which records age
+	answered testkit.Log  // the outcomes so far
+}
+
+func (f *fixture) observe(_, outcome, cache string) {
+	fmt.Fprintf(&f.answered, "%s/%s ", outcome, cache)
 }
 
 func serveMock(t *testing.T, address string, secure bool, handler http.Handler) *httptest.Server {
@@ -56,7 +62,7 @@ func serveMock(t *testing.T, address string, secure bool, handler http.Handler) 
 }
 
 // over runs a test over every listener, each time with a new relay. Only 127.0.0.1 is allowed, unless options say otherwise.
-func over(t *testing.T, options relay.Options, secure bool, handler http.HandlerFunc, test func(*fixture)) {
+func over(t *testing.T, options records.Options, secure bool, handler http.HandlerFunc, test func(*fixture)) {
 	t.Helper()
 	for i, c := range testkit.Clients("", "") {
 		t.Run(c.Name, func(t *testing.T) {
@@ -73,7 +79,7 @@ func over(t *testing.T, options relay.Options, secure bool, handler http.Handler
 			}
 			o.Wait = cmp.Or(o.Wait, 8*time.Second)
 			o.TLS, o.Now = testkit.TLSConfig(), func() time.Time { return time.Now().Add(time.Duration(f.skew.Load())) }
-			app := testkit.Must(redirector.New(redirector.Options{Table: func() *matcher.Table { return table }, Relay: relay.New(o).Serve}))
+			app := testkit.Must(redirector.New(redirector.Options{Table: func() *matcher.Table { return table }, Relay: (&relay.Relay{Records: records.New(o), Observe: f.observe}).Serve}))
 			f.Client = testkit.Serve(t, app, server.Options{})[i]
 			defer f.Transport.CloseIdleConnections()
 			test(f)
@@ -119,7 +125,7 @@ var reply = testkit.Respond
 func TestOnlyTheRecordPasses(t *testing.T) {
 	var got atomic.Value
 	large := record + strings.Repeat(" ", 8<<20-len(record))
-	over(t, relay.Options{TTL: time.Minute, UserAgent: "ours"}, true, byName(map[string]http.HandlerFunc{
+	over(t, records.Options{TTL: time.Minute, UserAgent: "ours"}, true, byName(map[string]http.HandlerFunc{
 		"a": func(w http.ResponseWriter, r *http.Request) {
 			got.Store(fmt.Sprint(r.URL, r.Header))
 			reply(200, record, "Content-Type", "text/html", "Set-Cookie", "theirs=1", "X-Theirs", "1", "Access-Control-Allow-Origin", "https://theirs.example")(w, r)
@@ -151,7 +157,7 @@ func TestOnlyARegistrySaysNotFound(t *testing.T) {
 			_, _ = io.WriteString(w, record)
 		}
 	}
-	over(t, relay.Options{TTL: time.Minute}, false, byName(map[string]http.HandlerFunc{
+	over(t, records.Options{TTL: time.Minute}, false, byName(map[string]http.HandlerFunc{
 		"uk": reply(404, ""), "domains": reply(200, `{"domainSearchResults": []}`),
 		"free": reply(404, `{"errorCode": 404, "theirs": 1}`), "empty": reply(404, ""), "forbidden": reply(403, "<html>"),
 		"hop": hop, "five": testkit.Reply(307, "Location", "hop.com?4"), "six": testkit.Reply(308, "Location", "hop.com?5"),
@@ -182,7 +188,7 @@ func TestOnlyARegistrySaysNotFound(t *testing.T) {
 
 func TestTimeout(t *testing.T) {
 	t.Parallel()
-	over(t, relay.Options{Timeout: 300 * time.Millisecond}, false, byName(map[string]http.HandlerFunc{
+	over(t, records.Options{Timeout: 300 * time.Millisecond}, false, byName(map[string]http.HandlerFunc{
 		"silent": testkit.Hang,
 		"slow": func(w http.ResponseWriter, r *http.Request) {
 			_, _ = io.WriteString(w, "{")
@@ -200,7 +206,7 @@ func TestWhereItMayGo(t *testing.T) {
 	var reached atomic.Int64
 	count := http.HandlerFunc(func(http.ResponseWriter, *http.Request) { reached.Add(1) })
 	other, plain := serveMock(t, "127.0.0.2:0", true, count), serveMock(t, "127.0.0.1:0", false, count)
-	over(t, relay.Options{}, true, byName(map[string]http.HandlerFunc{
+	over(t, records.Options{}, true, byName(map[string]http.HandlerFunc{
 		"other":  testkit.Reply(302, "Location", other.URL),
 		"mapped": testkit.Reply(302, "Location", strings.Replace(other.URL, "127.0.0.2", "[::ffff:127.0.0.2]", 1)),
 		"down":   testkit.Reply(302, "Location", plain.URL),
@@ -213,13 +219,13 @@ func TestWhereItMayGo(t *testing.T) {
 	// Here 127.0.0.1 is the address that is not allowed, as it is the one that has a name.
 	named := strings.Replace(plain.URL, "127.0.0.1", "localhost", 1)
 	allowed := serveMock(t, "127.0.0.2:0", false, testkit.Reply(302, "Location", named))
-	options := relay.Options{Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.2/32")}}
+	options := records.Options{Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.2/32")}}
 	over(t, options, false, count, func(f *fixture) {
 		f.want("a.com", "502 upstream-failed", "its address is not public")
 		f.want("a.org", "502 upstream-failed", "localhost:", "its address is not public")
 	})
 	w := httptest.NewRecorder()
-	relay.New(options).Serve(w, httptest.NewRequest(http.MethodGet, "/", nil), allowed.URL)
+	(&relay.Relay{Records: records.New(options)}).Serve(w, httptest.NewRequest(http.MethodGet, "/", nil), allowed.URL)
 	testkit.WantText(t, w.Body.String(), "localhost:", "its address is not public")
 	if reached.Load() > 0 {
 		t.Errorf("%d requests got through", reached.Load())
@@ -233,7 +239,7 @@ func TestCaching(t *testing.T) {
 		"private": reply(200, record, "Cache-Control", "Private, max-age=60"), "bad": reply(400, "{}"), "down": reply(500, ""),
 		"aged": reply(404, "", "Age", "86400"),
 	}
-	over(t, relay.Options{TTL: 5 * time.Minute}, false, byName(handlers), func(f *fixture) {
+	over(t, records.Options{TTL: 5 * time.Minute}, false, byName(handlers), func(f *fixture) {
 		for name, lifetime := range map[string]int64{"record": 300, "free": 60, "brief": 30, "shared": 30, "secret": 0, "private": 0, "bad": 0, "down": 0} {
 			var fetches []int64
 			for _, step := range []int64{0, max(lifetime-20, 0), 21} {
@@ -253,7 +259,7 @@ func TestCaching(t *testing.T) {
 
 func TestAClientMayAskAgain(t *testing.T) {
 	var current atomic.Value
-	over(t, relay.Options{TTL: time.Minute}, false, func(w http.ResponseWriter, r *http.Request) {
+	over(t, records.Options{TTL: time.Minute}, false, func(w http.ResponseWriter, r *http.Request) {
 		current.Load().(http.HandlerFunc)(w, r)
 	}, func(f *fixture) {
 		for _, step := range []struct {
@@ -300,18 +306,12 @@ func (f *fixture) all(count int, name func(int) string) (wait func() map[string]
 
 func TestEqualQueriesShareAFetch(t *testing.T) {
 	t.Parallel()
-	var collapsed atomic.Int64
-	observe := func(_, _, cache string) {
-		if cache == "shared" {
-			collapsed.Add(1)
-		}
-	}
 	slow := func(w http.ResponseWriter, r *http.Request) {
 		time.Sleep(300 * time.Millisecond)
 		reply(200, record)(w, r)
 	}
-	over(t, relay.Options{TTL: time.Minute, Observe: observe}, false, slow, func(f *fixture) {
-		if got := f.all(30, func(int) string { return "a.com" })(); got["200"] != 30 || collapsed.Swap(0) == 0 {
+	over(t, records.Options{TTL: time.Minute}, false, slow, func(f *fixture) {
+		if got := f.all(30, func(int) string { return "a.com" })(); got["200"] != 30 || !strings.Contains(f.answered.String(), "record/shared") {
 			f.Errorf("got %v, or none shared a fetch", got)
 		}
 		f.wantRequests(1)
@@ -321,7 +321,7 @@ func TestEqualQueriesShareAFetch(t *testing.T) {
 func TestPacing(t *testing.T) {
 	t.Parallel()
 	distinct := func(i int) string { return fmt.Sprint(i, ".com") }
-	over(t, relay.Options{Rates: pacer.Rates{Default: 0.01}}, false, reply(200, record), func(f *fixture) {
+	over(t, records.Options{Pacing: pacer.Options{Rates: pacer.Rates{Default: 0.01}}}, false, reply(200, record), func(f *fixture) {
 		if got := fmt.Sprint(f.all(10, distinct)()); got != "map[200:4 429 rate-limited:6]" {
 			f.Errorf("got %s", got)
 		}
@@ -331,7 +331,7 @@ func TestPacing(t *testing.T) {
 		f.want("a.net", "200")
 		f.wantRequests(4)
 	})
-	over(t, relay.Options{Rates: pacer.Rates{Default: 20}}, false, reply(200, record), func(f *fixture) {
+	over(t, records.Options{Pacing: pacer.Options{Rates: pacer.Rates{Default: 20}}}, false, reply(200, record), func(f *fixture) {
 		if got := f.all(10, distinct)(); got["200"] != 10 {
 			f.Errorf("those that can wait should: got %v", got)
 		}
@@ -340,7 +340,7 @@ func TestPacing(t *testing.T) {
 
 func TestARegistrys429IsObeyed(t *testing.T) {
 	t.Parallel()
-	over(t, relay.Options{TTL: time.Minute}, false, byName(map[string]http.HandlerFunc{
+	over(t, records.Options{TTL: time.Minute}, false, byName(map[string]http.HandlerFunc{
 		"a": reply(200, record), "long": reply(429, `{"theirs": 1}`, "Retry-After", "3600"), "short": reply(429, "", "Retry-After", "1"),
 	}), func(f *fixture) {
 		f.want("short.com", "429", "Retry-After: 1\r")
@@ -355,7 +355,7 @@ func TestARegistrys429IsObeyed(t *testing.T) {
 
 func TestASlowRegistryDelaysNoOther(t *testing.T) {
 	release := make(chan struct{})
-	over(t, relay.Options{Timeout: time.Minute}, false, func(w http.ResponseWriter, r *http.Request) {
+	over(t, records.Options{Timeout: time.Minute}, false, func(w http.ResponseWriter, r *http.Request) {
 		<-release
 		reply(200, record)(w, r)
 	}, func(f *fixture) {
@@ -373,7 +373,7 @@ func TestASlowRegistryDelaysNoOther(t *testing.T) {
 }
 
 func TestALargeRecordCountsOnce(t *testing.T) {
-	over(t, relay.Options{TTL: time.Minute}, false, reply(200, record+strings.Repeat(" ", 2<<20-len(record))), func(f *fixture) {
+	over(t, records.Options{TTL: time.Minute}, false, reply(200, record+strings.Repeat(" ", 2<<20-len(record))), func(f *fixture) {
 		if got := f.all(40, func(int) string { return "a.com" })(); got["200"] != 40 {
 			f.Errorf("got %v", got)
 		}
@@ -381,7 +381,7 @@ func TestALargeRecordCountsOnce(t *testing.T) {
 }
 
 func TestSlowReadersCannotPileUpLargeRecords(t *testing.T) {
-	over(t, relay.Options{}, false, reply(200, record+strings.Repeat(" ", 8<<20-len(record))), func(f *fixture) {
+	over(t, records.Options{}, false, reply(200, record+strings.Repeat(" ", 8<<20-len(record))), func(f *fixture) {
 		var stalled []*http.Response
 		for i := range 4 {
 			stalled = append(stalled, testkit.Must(f.Transport.RoundTrip(testkit.Must(http.NewRequest(http.MethodGet, fmt.Sprint(f.Base, "/relay/domain/", i, ".com"), nil))))) //nolint:bodyclose // below

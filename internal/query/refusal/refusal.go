@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
+	"time"
 )
 
 // Reason is why a request got no redirect.
@@ -50,6 +51,9 @@ var reasons = [...]struct{ word, title string }{
 // String returns the reason as the Redirector-Reason header spells it, and ""
 // for the zero Reason.
 func (r Reason) String() string { return reasons[r].word }
+
+// DataRetry is when a client may well find a missing file loaded.
+const DataRetry = 10 * time.Second
 
 // Refusal is an error answer.
 type Refusal struct {

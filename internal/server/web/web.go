@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"strconv"
 	"sync/atomic"
+	"time"
 
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/redirector"
@@ -25,7 +26,8 @@ type Site struct {
 	Identify   func(*http.Request) (client netip.Addr, secure bool)
 	PublicURLs []registry.BaseURL
 	Version    string
-	Relay      bool // it is on
+	Relay      bool                        // it is on
+	Pauses     func() map[string]time.Time // until when the relay leaves hosts alone; nil if it is off
 
 	mirror  []*mirrored
 	lastMap atomic.Pointer[renderedMap]

@@ -1,8 +1,7 @@
-package relay
+package records
 
 import (
 	"context"
-	"net/http"
 	"sync"
 )
 
@@ -16,13 +15,13 @@ type flight struct {
 	present int                // clients that have not left; guarded by flights.mu
 	abandon context.CancelFunc // ends the context that the fetch was given
 	done    chan struct{}
-	result  *result // set before done is closed; nil after a panic
+	result  *Result // set before done is closed; nil after a panic
 }
 
 // share runs fetch, or waits for the same URL's fetch that is under way. client ends when the
 // caller's client leaves. The caller still gets the result then, as that client may
 // only have closed its sending side.
-func (fs *flights) share(client context.Context, location string, fetch func(wanted context.Context) *result) *result {
+func (fs *flights) share(client context.Context, location string, fetch func(wanted context.Context) *Result) *Result {
 	var wanted context.Context
 	fs.mu.Lock()
 	f, shared := fs.byURL[location]
@@ -55,27 +54,5 @@ func (fs *flights) leave(f *flight) {
 	f.present--
 	if f.present == 0 {
 		f.abandon()
-	}
-}
-
-// clientWatcher is a ResponseWriter whose request's context does not end when the client leaves.
-type clientWatcher interface {
-	WatchClient(left func()) (stop func())
-}
-
-// watchClient returns a context that ends when the client leaves.
-func watchClient(w http.ResponseWriter, request *http.Request) (client context.Context, stop func()) {
-	if wrapper, ok := w.(interface{ Unwrap() http.ResponseWriter }); ok {
-		w = wrapper.Unwrap()
-	}
-	watcher, ok := w.(clientWatcher)
-	if !ok {
-		return request.Context(), func() {}
-	}
-	client, left := context.WithCancel(request.Context())
-	unwatch := watcher.WatchClient(left)
-	return client, func() {
-		unwatch()
-		left()
 	}
 }
