@@ -70,6 +70,11 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 	return d
 }
 
+// isUnderstood reports whether the query has a path.
+func (d *decision) isUnderstood() bool {
+	return d.refusal == nil || d.refusal.Reason != refusal.MalformedQuery && d.refusal.Reason != refusal.UnroutableSearch && d.Value != ""
+}
+
 func chooseBaseURL(service *registry.Service, preferPlain bool) registry.BaseURL {
 	if preferPlain {
 		for _, u := range service.URLs() {

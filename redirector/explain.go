@@ -9,6 +9,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/matcher"
@@ -45,7 +46,7 @@ type Candidate struct {
 // with Options.MatchScheme.
 func (r *Redirector) Explain(text string, secure bool) Explanation {
 	text = strings.TrimSpace(text)
-	d, notes := r.decideText(text, secure)
+	d, notes := r.decideText(text, way{secure: secure})
 	shown := strings.Trim(text[:min(len(text), maxTarget)], "\uFEFF\u200B")
 	e := Explanation{Query: textfile.Printable(shown), Kind: d.Kind.String(), Lost: []Candidate{}}
 	switch {
@@ -59,8 +60,8 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 		r.explainRedirect(&e, &d)
 	}
 	e.Description = append(e.Description, notes...)
-	if d.refusal != nil && (d.refusal.Reason == refusal.MalformedQuery || d.refusal.Reason == refusal.UnroutableSearch || d.Value == "") {
-		return e // it was not understood, so it has no path
+	if !d.isUnderstood() {
+		return e
 	}
 	e.Path = "/" + d.Path()
 	if len(notes) == 0 && !spells(strings.ToLower(text), &d.Query) {
@@ -78,8 +79,8 @@ func spells(text string, q *query.Query) bool {
 }
 
 // decideText also returns how the reading differs from the text.
-func (r *Redirector) decideText(text string, secure bool) (d decision, notes []string) {
-	if len(text) > maxTarget {
+func (r *Redirector) decideText(text string, via way) (d decision, notes []string) {
+	if len(text) > pasted.MaxText {
 		return decision{refusal: targetTooLong}, nil
 	}
 	reading := r.reader.Read(text)
@@ -87,7 +88,7 @@ func (r *Redirector) decideText(text string, secure bool) (d decision, notes []s
 		return decision{refusal: reading.Refusal}, reading.Notes
 	}
 	path, rawQuery, _ := strings.Cut(reading.Target, "?")
-	d = r.decide(path, rawQuery, way{secure: secure})
+	d = r.decide(path, rawQuery, via)
 	if reading.Host {
 		d.Value = registered(d.table, &d.Query)
 	}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	typed "rdap-redirector/internal/decision"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/extension"
 	"rdap-redirector/internal/query/pasted"
@@ -89,6 +90,7 @@ type Outcome struct {
 
 // Redirector is an http.Handler. It is safe for concurrent use.
 type Redirector struct {
+	decider
 	options   Options
 	echo      *echo.Echo
 	parser    query.Parser
@@ -127,6 +129,7 @@ func New(options Options) (*Redirector, error) {
 	}
 	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD, IsTag: r.isTag, IsServer: r.isServer}
 	r.reader.Registered = func(q *query.Query) string { return registered(options.Table(), q) }
+	r.decider = typed.Decider{Classify: r.reader.Classify, Decide: r.decideToFetch}.Access()
 	if service := registry.NewService(options.TLDServer); service != nil {
 		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}
 	}

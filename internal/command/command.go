@@ -41,6 +41,7 @@ const (
 // invocation is one run of a command.
 type invocation struct {
 	Process
+	name         string // of the command
 	operands     []string
 	loader       *settings.Loader
 	settings     *settings.Settings // nil for a command that loads none
@@ -114,6 +115,7 @@ func Run(ctx context.Context, process Process) int {
 		return in.version(ctx)
 	}
 	cmd, err := in.pickCommand(flags)
+	in.name = cmd.name
 	switch {
 	case err != nil:
 		return in.misuse(err)

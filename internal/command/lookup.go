@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"net/http"
-	"slices"
-	"strconv"
 	"strings"
 
 	"rdap-redirector/internal/command/list"
+	"rdap-redirector/internal/decision"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
@@ -31,7 +28,8 @@ a name is registered. Data files that have expired are downloaded first, unless
 With no TEXT, or with "-", the queries are read from standard input. That may be
 a list with one query on each line, or a table with commas, semicolons or tabs.
 In a table, the query is the column whose header has a usual name, such as
-"Domain", "URL", "IP" or "ASN". To pick the column yourself, use --column.
+"Domain", "URL", "IP", "ASN" or "Indicator". JSON lines are read in the same
+way. To pick the column yourself, use --column.
 
 Exit status, the highest that applies:
   0  every query has a server
@@ -42,9 +40,6 @@ Exit status, the highest that applies:
 `
 
 func (in *invocation) lookup(ctx context.Context) int {
-	if len(in.operands) == 0 {
-		in.operands = []string{"-"}
-	}
 	if err := in.checkColumn(); err != nil {
 		return in.misuse(err)
 	}
@@ -55,23 +50,19 @@ func (in *invocation) lookup(ctx context.Context) int {
 	s.catalog.Refresh(ctx)
 	in.reportMissing(s, matcher.Override, matcher.Supplement)
 
-	explain := func(text string) redirector.Explanation { return s.redirector.Explain(text, true) }
+	decider := decision.Of(s.redirector)
 	status := exitOK
-	statsWanted := false
-	for row, err := range in.queries(explain) {
+	awaitsStats := len(in.settings.Catalog.RIRStats) > 0
+	for row, err := range in.queries(decider) {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 		}
-		result := answer{row.Explanation, row.Line}
-		if row.Problem != "" {
-			result.Explanation = refused(row)
-		}
-		if !statsWanted && mayBeNumber(result.Explanation) {
-			statsWanted = true
+		if awaitsStats && row.Problem == "" && decider.Decide(row.Text).IsNumber {
+			awaitsStats = false
 			s.catalog.RefreshStats(ctx)
 			in.reportMissing(s, matcher.RIRStats)
-			result.Explanation = explain(row.Text)
 		}
+		result := answer{explainRow(s.redirector, row), row.Line}
 		if err := in.print(result); err != nil {
 			return in.fail(exitNoOutput, fmt.Errorf("standard output: %w", err))
 		}
@@ -80,62 +71,25 @@ func (in *invocation) lookup(ctx context.Context) int {
 	return status
 }
 
-func (in *invocation) checkColumn() error {
-	number, err := strconv.Atoi(in.column)
-	switch {
-	case !in.loader.Flags.Changed("column"):
-		return nil
-	case strings.TrimSpace(in.column) == "", err == nil && number < 1:
-		return errors.New("--column takes a column's name, or its number, which starts at 1")
-	case !slices.Contains(in.operands, "-"):
-		return errors.New("--column is for standard input, as in: rdap-redirector lookup --column 2 < list.csv")
-	}
-	return nil
-}
-
 // answer is an explanation, and the line of standard input that it is for, or 0.
 type answer struct {
 	redirector.Explanation
 	Line int `json:"line,omitempty"`
 }
 
-// refused explains a row that has no query.
-func refused(row list.Row) redirector.Explanation {
-	return redirector.Explanation{
-		Query: textfile.Printable(problems.Clip(row.Text)), Kind: query.Unknown.String(), Status: http.StatusBadRequest,
-		Reason: refusal.MalformedQuery.String(), Description: []string{textfile.Printable(row.Problem)}, Lost: []redirector.Candidate{},
-	}
-}
-
-// mayBeNumber reports whether the RIRs' statistics can change an answer.
-func mayBeNumber(e redirector.Explanation) bool {
-	if e.Path == "" { // it was not understood
-		return false
-	}
-	return slices.Contains([]string{"ip", "ips", "autnum", "autnums", "extension"}, e.Kind) ||
-		strings.Contains(e.Path, "in-addr.arpa") || strings.Contains(e.Path, "ip6.arpa")
-}
-
-// queries yields the operands, and for "-" the rows of standard input.
-func (in *invocation) queries(explain func(string) redirector.Explanation) iter.Seq2[list.Row, error] {
-	return func(yield func(list.Row, error) bool) {
-		for _, operand := range in.operands {
-			if operand != "-" {
-				if !yield(list.Row{Text: operand, Explanation: explain(operand)}, nil) {
-					return
-				}
-				continue
-			}
-			if in.StdinIsTerminal {
-				fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
-			}
-			for row, err := range list.Rows(in.Stdin, list.Options{Column: in.column, Typed: in.StdinIsTerminal, Explain: explain, Say: in.say}) {
-				if !yield(row, err) {
-					return
-				}
-			}
+func explainRow(r *redirector.Redirector, row list.Row) (e redirector.Explanation) {
+	if row.Problem == "" {
+		e = r.Explain(row.Text, true)
+	} else {
+		e = redirector.Explanation{
+			Query: textfile.Printable(problems.Clip(row.Text)), Kind: query.Unknown.String(), Status: http.StatusBadRequest,
+			Reason: refusal.MalformedQuery.String(), Description: []string{textfile.Printable(row.Problem)}, Lost: []redirector.Candidate{},
 		}
 	}
+	if row.Advice != "" {
+		e.Description = append(e.Description, textfile.Printable(row.Advice))
+	}
+	return e
 }
 
 func lookupStatus(reason string) int {

@@ -12,7 +12,6 @@ import (
 type Lines struct {
 	*bufio.Scanner
 	Number  int  // of the line in hand
-	More    bool // further input has already arrived
 	Unended bool // it is the last, and has no line end
 
 	limit    int
@@ -22,12 +21,12 @@ type Lines struct {
 
 // NewLines cuts a line that is over limit bytes, but leaves it over the limit.
 func NewLines(r io.Reader, limit int) *Lines {
-	// Judge by what has come so far: a person at a terminal sends no more until answered.
 	buffered := bufio.NewReader(r)
-	_, _ = buffered.Peek(2) // an error comes again at the next read
-	start, _ := buffered.Peek(buffered.Buffered())
 	r = buffered
-	if wide := wideEncoding(start); wide != nil {
+	if wide := wideEncoding(func(n int) []byte {
+		start, _ := buffered.Peek(n) // an error comes again at the next read
+		return start
+	}); wide != nil {
 		r = transform.NewReader(r, wide.NewDecoder())
 	}
 	l := &Lines{Scanner: bufio.NewScanner(r), limit: limit}
@@ -50,12 +49,11 @@ func (l *Lines) split(data []byte, atEOF bool) (advance int, line []byte, err er
 			l.afterCR = rest[end] == '\r'
 		case end >= 0:
 			l.afterCR = rest[end] == '\r'
-			l.More = len(bytes.TrimLeft(rest[end:], "\r\n")) > 0
 			return advance + end + 1, l.take(rest[:end]), nil
 		case l.skipping:
 			return len(data), nil, nil
 		case len(rest) > l.limit+len(mark), atEOF && len(rest) > 0:
-			l.skipping, l.afterCR, l.Unended, l.More = true, false, atEOF, false
+			l.skipping, l.afterCR, l.Unended = true, false, atEOF
 			return len(data), l.take(rest), nil
 		default:
 			return advance, nil, nil

@@ -28,6 +28,19 @@ func TestDecode(t *testing.T) {
 	}
 }
 
+func TestZeroBytesAloneMakeNoUTF16(t *testing.T) {
+	for saved, want := range map[string]string{
+		"ab,c.\x00,d\n": "ab,c.\x00,d", "ab.\x00,\x00\x00\n": "ab.\x00,\x00\x00", "abc\x00\nd": "abc\x00", "ab\n\x00": "ab",
+		"\x3f\x04\x40\x04.\x00\x44\x04": "пр.ф", "\x04\x3f\x04\x40\x00\n": "пр", "\xdf\x57\x0d\x54\n\x00": "域名", "\x2d\x4e.\x00c\x00n\x00": "中.cn",
+	} {
+		for _, r := range []io.Reader{strings.NewReader(saved), iotest.OneByteReader(strings.NewReader(saved))} {
+			if lines := NewLines(r, 99); !lines.Scan() || lines.Text() != want {
+				t.Errorf("%q: got %q", saved, lines.Text())
+			}
+		}
+	}
+}
+
 func TestDecodeRefusesWhatItCannotKnow(t *testing.T) {
 	for _, saved := range []string{"a\nb\xfccher", "\xff\xfea\x00\n\x00b"} {
 		if _, err := Decode([]byte(saved)); err == nil || !strings.HasPrefix(err.Error(), "line 2: ") {

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"regexp"
 	"strings"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
 
 	"rdap-redirector/internal/command/list"
+	"rdap-redirector/internal/decision"
 	"rdap-redirector/internal/testkit"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
@@ -20,22 +22,33 @@ var (
 	handler = testkit.Must(redirector.New(redirector.Options{Table: func() *matcher.Table { return table }}))
 )
 
+var classify = decision.Of(handler).Classify
+
 func explain(text string) redirector.Explanation { return handler.Explain(text, true) }
 
 // read returns LINE:VALUE for each row, with ! for a refusal, and all that is said.
 func read(input io.Reader, column string) (rows, said string) {
 	var results, notes []string
-	for row, err := range list.Rows(input, list.Options{Column: column, Explain: explain, Say: func(note string) { notes = append(notes, note) }}) {
+	for row, err := range list.Rows(input, list.Options{Column: column, Classify: classify, Say: func(note string) { notes = append(notes, note) }}) {
 		switch e := explain(row.Text); {
 		case err != nil:
 			results, notes = append(results, "error"), append(notes, err.Error())
 		case row.Problem != "" || e.Path == "":
-			results, notes = append(results, fmt.Sprint(row.Line, ":!")), append(append(notes, row.Problem), e.Description...)
+			results, notes = append(results, fmt.Sprint(row.Line, ":!")), append(append(notes, row.Problem, row.Advice), e.Description...)
 		default:
 			results = append(results, fmt.Sprint(row.Line, ":", path.Base(e.Path)))
 		}
 	}
 	return strings.Join(results, " "), strings.Join(notes, "\n")
+}
+
+const hash = "ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12ab12"
+
+func refusedUpTo(last int) (rows string) {
+	for line := range last {
+		rows += fmt.Sprint(line+1, ":! ")
+	}
+	return rows
 }
 
 var lists = []struct{ input, column, want, phrase string }{
@@ -60,7 +73,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"#,NS,Domain\n1,b.net,a.com", "", "2:a.com", "column 3"},
 	{"# id,url,link\n#\n1,https://a.com/,https://b.net/", "", "3:a.com", "column 2"},
 	{"# ads, domain, trackers\na.com", "", "2:a.com", "NOT column"},
-	{"#ip,host\n193.0.0.1,", "", "2:193.0.0.1", "NOT column"},
+	{"#ip,host\n193.0.0.1,", "", "2:193.0.0.1", `"ip", or column 2`},
 	{"# my list, domain\na.com,note", "", "2:a.com", "NOT column"},
 
 	// Its cells.
@@ -80,7 +93,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"as\n3333", "", "2:3333", "skipping a header"},
 	{"Domain\nno query\nGOGL\na.com", "", "2:! 3:! 4:a.com", "skipping a header: Domain"},
 	{"Domain\nGOGL", "", "2:!", "skipping a header: Domain"},
-	{"1,none\n2,none\n3,a.com", "", "2:! 3:a.com", "NOT a header"},
+	{"1,none\n2,none\n3,a.com", "", "1:! 2:! 3:a.com", "NOT skipping"},
 	{"host", "", "1:host", "NOT skipping"},
 	{"name\ncom", "", "1:name 2:com", "NOT skipping"},
 	{"domain\ncom", "", "2:com", "skipping a header"},
@@ -92,11 +105,57 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"GOGL\na.com", "", "1:! 2:a.com", "NOT skipping"},
 	{"domain,a.com\ndomain,a.invalid\nip,193.0.0.1", "", "1:a.com 2:! 3:193.0.0.1", "NOT reading"},
 	{"a..com,ns1.b.net\nc.com", "", "1:! 2:c.com", "looks like a query"},
-	{"example,com", "", "1:!", "--column"},
+	{"example,com", "", "1:!", "NOT --column"},
 	{"example,com\nexample,org\na.com", "", "1:! 2:! 3:a.com", "NOT skipping"},
-	{"; https://www.b.net/drop.txt\n;; b.net\n;\n;a.com\n193.0.0.0/21 ; SBL1\n! b.net\n # b.net", "", "4:a.com 5:21", ""},
+	{"; https://www.b.net/drop.txt\n;; b.net\n;\n;a.com\n; b.net\n193.0.0.0/21 ;\n! b.net\n # b.net", "", "4:a.com 6:21", ""},
+
+	{"193.0.0.0/21 ; SBL1\n193.0.8.0/21 ; see b.net", "", "1:21 2:21", ""},
+	{"127.0.0.1\tlocalhost\n0.0.0.0\ta.com\n0.0.0.0 b.com", "", "2:a.com 3:b.com", ""},
+	{"https://a.com/?x=1,b.net\nhttps://c.com/a;b.net\ncom", "", "1:a.com 2:c.com 3:com", ""},
+	{"||a.com^$script,domain=b.net\n||c.com^\n0.0.0.0 d.com", "", "1:a.com 2:c.com 3:d.com", ""},
+	{"a.com # not b.net, c.org\n0.0.0.0 d.com", "", "1:a.com 2:d.com", ""},
+	{"a.com,admin@a.com\nb.com,admin@c.org", "", "1:a.com 2:!", "give --column 1"},
+	{"a.com,\"Registrar.com, LLC\"\nb.com (expired),x", "", "1:a.com 2:b.com", ""},
+	{"Report\nns,domain\nb.net,a.com", "", "1:report 3:a.com", "column 2"},
+	{"seen a.com today\nno query\nb.com", "", "1:a.com 2:! 3:b.com", "NOT skipping"},
+	{"a.com\nns,domain\nb.net,c.com", "", "1:a.com 2:! 3:!", "NOT column"},
+	{"Domains, exported today\nns,domain\nb.net,a.com", "", "3:a.com", "column 2"},
+	{"Portfolio\nDomain\nexample.com", "", "3:example.com", "skipping a title: Portfolio"},
+	{"example.com,\nexample.con,ns1.example.net\n,ns1.example.net", "", "1:example.com 2:! 3:ns1.example.net", "give --column 2"},
+	{"ip,193.0.0.1,x\nsha256," + hash + ",unpacked from *tool.zip\nfile,a.exe,https://b.net/", "", "1:193.0.0.1 2:! 3:!", "not plainly"},
+	{"sha256," + hash + "\nip,193.0.0.1", "", "1:! 2:193.0.0.1", "NOT skipping"},
+	{strings.Repeat("1,"+hash+",x\n", 21) + "1,a.com,x\n1," + hash + ",b.net", "", refusedUpTo(21) + "22:a.com 23:!", ""},
+	{"Kunde;Ablauf\nx;see b.net\na.com;2027", "", "2:! 3:a.com", "skipping a header: Kunde"},
+
+	// Tables of indicators.
+	{"type,value,source\nsha256," + hash + ",https://example.org/post", "", "2:!", `column 3, "source", give --column 3`},
+	{"Indicator,Source\n\"https://example.com/a?id=1,2\",example.org", "", "2:example.com", "column 1"},
+	{"Indicator,Data,Notes\nDomain,\"hxxps[://]example[.]com/a,b\",x\nDomain,example[.]org,y", "", "2:example.com 3:example.org", `"Indicator", or column 2, "Data"`},
+	{"Type,Value\ndomain,example.com\nhostname,WS01\nip,193.0.0.1", "", "2:example.com 3:! 4:193.0.0.1", ""},
+	{"Type,Value\nhostname,WS01\nport,443\nfile,a.exe\nword,com\nhandle,A-RIPE", "", "2:! 3:! 4:! 5:! 6:A-RIPE", ""},
+	{"Type,Value\nasn,3333", "value", "2:3333", ""},
+	{"# type,ioc_value,link\nsha256," + hash + ",https://b.net/\nip,193.0.0.1,https://b.net/", "", "2:! 3:193.0.0.1", "column 2"},
+	{"Type,Name,Value\nTXT,a.com,v=spf1\nA,a.com,193.0.0.1", "", "2:a.com 3:!", "skipping a header"},
+	{"Name,Value\na.com,5", "", "2:a.com", "skipping a header"},
+	{"ip,hostname\n193.0.0.1,WS01\n-,a.com\n,", "", "2:193.0.0.1 3:a.com", ""},
+	{"Start,End,Netblock\n193.0.0.0,193.0.0.255,24", "", "2:!", "give --column 1"},
+	{`{"cidr":"193.0.0.0/21","id":"A1"}` + "\n" + `{"type":"metadata","url":"https://b.net/terms"}`, "", "1:21 2:!", `nothing in column 1, "cidr"`},
+	{`{"a":"a.com","b":"x"}` + "\n" + `{"a":"y","b":"b.net"}`, "", "1:a.com 2:!", `give --column "b"`},
+
+	// Rows that look like comments.
+	{"ticket,domain\n#101,example.com\n\"#102\",example.org\n# 103,b.net\n#104,none\n#105,a.com,\"x\ny\"", "", "2:example.com 3:example.org 6:a.com", ""},
+	{"Owner;Domain\n; example.com\n; a note", "", "2:example.com", ""},
+	{"domain,x\n#b.net,x\na.com,x", "", "3:a.com", ""},
+	{"ip\tcount\n; 193.0.0.1\n193.0.8.1", "", "3:193.0.8.1", ""},
+	{"x,\"https://a.com/a;b;c\"\nb.net,\"https://a.com/\"", "2", "1:a.com 2:a.com", ""},
+	{"asn,x\n#N/A,x\n#REF!,x\n#NOTE,x\n174,x", "", "2:! 3:! 5:174", ""},
+	{"#1,a.com\n#2,b.com", "2", "1:a.com 2:b.com", ""},
 
 	// Quotes.
+	{"note,domain\n\"a b\" ,\"example.com\"\n\"a \"b, c\" d\",a.com", "", "2:example.com 3:a.com", ""},
+	{"note,domain\nab.\x00,a.com\nab\x00\x00,b.com\x00", "", "2:a.com 3:b.com", ""},
+	{"domain,notes1.\x00\na.com,x", "", "2:a.com", ""},
+	{strings.Repeat("other,", 1000) + "domain\n" + strings.Repeat("b.net,", 1000) + "a.com", "", "2:a.com", "column 1001"},
 	{"a.com,\"see\nb.net\nand \"\"c.org\"\"\",\"x\ny\"\nd.com", "", "1:a.com 5:d.com", ""},
 	{"\"Long\nnote\",domain\n\"b.net\n\n# x\",a.com\nx,c.com", "", "3:a.com 6:c.com", ""},
 	{"a.com,\"oops\nb.com,x\nc.com,\"y\"", "", "1:! 2:b.com 3:c.com", "A quote on line 1 is never closed"},
@@ -109,7 +168,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	// --column.
 	{"domain,Name Server\na.com,b.net", "name_server", "2:b.net", "column 2"},
 	{"Title\nx,X\na.com,b.net", "X", "3:b.net", "skipping a title"},
-	{"x,X\na.com,b.net", "2", "2:b.net", "skipping a header"},
+	{"x,X\na.com,b.net", "2", "2:b.net", `column 2, "X"`},
 	{"domain,ns\na.com,b.net", "2", "2:b.net", `column 2, "ns"`},
 	{"a.com,b.net\nc.com", "2", "1:b.net 2:!", "nothing in column 2."},
 	{"3333;Network\n174;Cogent", "1", "1:3333 2:174", "NOT skipping"},
@@ -117,14 +176,20 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"Handle\nA-RIPE", "handle", "2:A-RIPE", ""},
 	{"# id,link\n1,https://b.net/", "link", "2:b.net", "column 2"},
 	{"a title\nold,new\na.com,b.net", "newer", "error", `line 2 has these: 1 "old", 2 "new"`},
-	{"x,x\na.com,b.net", "x", "error", "give a number"},
+	{"x,x\na.com,b.net", "x", "error", "more than one"},
 	{"domain,ns\na.com,b.net", "3", "error", `1 "domain", 2 "ns"`},
 	{"a.com,b.net", "3", "error", `1 "a.com", 2 "b.net"`},
 	{"", "domain", "", ""},
+	{"Dec  1 dnsmasq: query[A] a.com from 193.0.0.1\nDec 10 dnsmasq: query[A] b.com from 193.0.0.1", "5", "1:a.com 2:b.com", ""},
+	{"Dec  1 dnsmasq: query[A] a.com from 193.0.0.1", "", "1:!", "give --column 5"},
+	{`193.0.0.1 - "GET /" "https://b.net/" "x (y; z, a)"`, "1", "1:193.0.0.1", ""},
+	{"Report 2026\nold,new\na.com,b.net", "2", "3:b.net", "skipping a title"},
+	{"a.com|b.net", "2", "1:b.net", ""},
+	{"193.0.0.0 - 193.0.7.255", "1", "1:21", ""},
 	{`{"Host": "a.com", "ns": "b.net,"}` + "\n\n" + `{"Host": 3333}` + "\n" + `{"Host": ["a.com"]}` + "\n{}\na.com\n" + `{"host": "exa mple.com"}`, "host", "1:a.com 3:3333 4:! 5:! 6:! 7:!", "no JSON object"},
 	{"// mine\n" + `{"b": "a.com"}`, "b", "2:a.com", "skipping a title"},
-	{`{"b": "a.com", "a": 1}`, "c", "error", `["a" "b"]`},
-	{`{"note":"x,","domain":"a.com"}` + "\nb.com", "", "1:! 2:b.com", "NOT never"},
+	{`{"b": "a.com", "a": 1}`, "c", "error", `1 "a", 2 "b"`},
+	{`{"note":"x,","domain":"a.com"}` + "\nb.com", "", "1:a.com 2:!", "NOT never"},
 }
 
 func TestLists(t *testing.T) {
@@ -135,6 +200,9 @@ func TestLists(t *testing.T) {
 				t.Errorf("%.100q, column %q: got %s, want %s\n%s", c.input, c.column, got, c.want, said)
 			}
 			testkit.WantText(t, said, c.phrase)
+			if slowly, _ := read(iotest.OneByteReader(strings.NewReader(strings.ReplaceAll(c.input, "\n", lineEnd))), c.column); slowly != got {
+				t.Errorf("%.100q, byte by byte: got %s", c.input, slowly)
+			}
 		}
 	}
 }
@@ -145,7 +213,13 @@ func TestEachLineIsAnsweredAsItComes(t *testing.T) {
 		lines []string // each gives one row
 	}{
 		{false, []string{"a.com\n", "no query\n", "host\n"}},
-		{false, []string{"GOGL\r\n", "com\r\n"}},
+		{false, []string{"com\r\n", "3333\r\n", "GOGL\r\n"}},
+		{false, []string{"asn,name\n3333,x\n", "174,y\n"}},
+		{false, []string{"ticket,domain\n#1,a.com\n", "2,\n"}},
+		{false, []string{"seen a.com today\n", "seen b.com today\n"}},
+		{false, []string{"Dom\xe4ne;a.com\n", "x;b.com\n"}},
+		{false, []string{"a.com,note.\x00\n", "b.com,\x00\n"}},
+		{false, []string{"a\x00.\x00c\x00o\x00m\x00\n\x00", "1\x00\n\x00"}},
 		{false, []string{"domain,ns\na.com,b.net\n", "c.com,b.net\n"}},
 		{true, []string{"host\n", "a.com\n"}},
 		{true, []string{"no query\n"}},
@@ -155,7 +229,7 @@ func TestEachLineIsAnsweredAsItComes(t *testing.T) {
 			defer func() { _ = keyboard.Close() }()
 			rows := make(chan list.Row, 9)
 			go func() {
-				for row, err := range list.Rows(input, list.Options{Typed: c.typed, Explain: explain, Say: func(string) {}}) {
+				for row, err := range list.Rows(input, list.Options{Typed: c.typed, Classify: classify, Say: func(string) {}}) {
 					if err == nil {
 						rows <- row
 					}
@@ -169,6 +243,25 @@ func TestEachLineIsAnsweredAsItComes(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+var advisedColumn = regexp.MustCompile(`give --column "?(\w+)`)
+
+func TestTheAdvisedColumnReadsTheRow(t *testing.T) {
+	advised := 0
+	for _, c := range lists {
+		for row := range list.Rows(strings.NewReader(c.input), list.Options{Column: c.column, Classify: classify, Say: func(string) {}}) {
+			if column := advisedColumn.FindStringSubmatch(row.Advice); column != nil {
+				advised++
+				if got, _ := read(strings.NewReader(c.input), column[1]); !regexp.MustCompile(fmt.Sprintf(`\b%d:[^!]`, row.Line)).MatchString(got) {
+					t.Errorf("%.100q, line %d: %s gives %s", c.input, row.Line, column[0], got)
+				}
+			}
+		}
+	}
+	if advised < 15 {
+		t.Errorf("only %d rows had advice", advised)
 	}
 }
 
@@ -186,7 +279,7 @@ func (e *endless) Read(p []byte) (int, error) {
 func TestAQuoteThatNeverClosesIsRefusedSoon(t *testing.T) {
 	for _, line := range []string{"b.com\n", strings.Repeat("b", 4000) + "\n"} {
 		rest := &endless{line: line}
-		for row, err := range list.Rows(io.MultiReader(strings.NewReader("\"a.com\n"), rest), list.Options{Explain: explain}) {
+		for row, err := range list.Rows(io.MultiReader(strings.NewReader("\"a.com\n"), rest), list.Options{Classify: classify}) {
 			if err != nil || row.Line != 1 || !strings.Contains(row.Problem, "never closed") || rest.count > 1001 || rest.count*len(line) > 2<<20 {
 				t.Errorf("got %+v after %d more lines", row, rest.count)
 			}
@@ -213,13 +306,25 @@ func FuzzRows(f *testing.F) {
 			return
 		}
 		last, lines := 0, strings.Count(input, "\n")+strings.Count(input, "\r")+1
-		for row, err := range list.Rows(strings.NewReader(input), list.Options{Column: column, Explain: explain, Say: func(string) {}}) {
+		for row, err := range list.Rows(strings.NewReader(input), list.Options{Column: column, Classify: classify, Say: func(string) {}}) {
 			if err == nil && (row.Line <= last || row.Line > lines || row.Text == "") {
 				t.Fatalf("got %+v after line %d", row, last)
 			}
 			last = row.Line
 		}
 	})
+}
+
+// BenchmarkEmptyLines shows that a long row does not slow down the lines after it.
+func BenchmarkEmptyLines(b *testing.B) {
+	for _, length := range []int{1, 500_000} {
+		b.Run(fmt.Sprint("after ", length), func(b *testing.B) {
+			input := "domain,note\na.com," + strings.Repeat("x", length) + strings.Repeat("\n", 200_000)
+			for b.Loop() {
+				read(strings.NewReader(input), "")
+			}
+		})
+	}
 }
 
 // BenchmarkRows shows that time grows with the rows, and that each needs the same memory.

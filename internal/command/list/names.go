@@ -1,8 +1,10 @@
 package list
 
 import (
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"rdap-redirector/internal/textfile"
 )
@@ -11,20 +13,22 @@ import (
 type holds uint8
 
 const (
-	anything holds = iota // the user has picked the column, and its name says nothing
+	anything holds = iota + 1
 	names
 	addresses
 	asNumbers
+	indicators // of any kind, among hashes, files' names and ports
 )
 
 // queryColumns are the usual names of a column of queries, as columnKey spells them.
 var queryColumns = func() map[string]holds {
 	columns := map[string]holds{}
 	for kind, keys := range map[holds]string{
-		names:     "domain domains domainname domainnames ldhname fqdn host hosts hostname hostnames url urls uri website websites",
-		addresses: "ip ips ipaddr ipaddress ipaddresses ipv4 ipv6 ipv4address ipv6address prefix prefixes ipprefix cidr cidrs subnet netblock iprange inetnum",
-		asNumbers: "as asn asns asnumber asnumbers autnum autonomoussystem autonomoussystemnumber",
-		anything:  "query",
+		names:      "domain domains domainname domainnames ldhname fqdn host hosts hostname hostnames url urls uri website websites",
+		addresses:  "ip ips ipaddr ipaddress ipaddresses ipv4 ipv6 ipv4address ipv6address prefix prefixes ipprefix cidr cidrs subnet netblock iprange inetnum",
+		asNumbers:  "as asn asns asnumber asnumbers autnum autonomoussystem autonomoussystemnumber",
+		anything:   "query",
+		indicators: "indicator indicators indicatorvalue ioc iocs iocvalue",
 	} {
 		for key := range strings.FieldsSeq(keys) {
 			columns[key] = kind
@@ -34,7 +38,18 @@ var queryColumns = func() map[string]holds {
 }()
 
 // vagueColumns show that a row is a header, but as often name another column than that of the queries.
-var vagueColumns = strings.Fields("name names address addresses email emails network networks site sites link links zone zones tld tlds handle indicator value")
+var vagueColumns = strings.Fields("name names address addresses email emails network networks site sites link links zone zones tld tlds handle value type")
+
+var (
+	// These two match a whole header, as keys between commas.
+	typeColumn = regexp.MustCompile(`,(?:(?:indicator|ioc)?type|indicator|ioc|kind|category),`)
+	dnsExport  = regexp.MustCompile(`,(?:type,(?:name|host),(?:value|data)|name,type,(?:value|data)|data,name,type|ttl),`)
+
+	separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t])"?[,; \t]*$`)
+	datedTitle    = regexp.MustCompile(`^[^,.]+, (?:19|20)\d\d[,\s]*$`) // its year is no AS number
+	cellError     = regexp.MustCompile(`^#(?:N/A\b|[A-Z/0]+[!?])`)      // of a spreadsheet, such as #REF!
+	dataLike      = regexp.MustCompile(`^\d+[,;\t]|[[:xdigit:]]{32}`)   // a rank or a hash, which no title or header has
+)
 
 var keyPunctuation = strings.NewReplacer(" ", "", "\u00a0", "", "\n", "", "_", "", "-", "", ":", "", "'", "")
 
@@ -43,13 +58,22 @@ func columnKey(name string) string {
 	return keyPunctuation.Replace(strings.ToLower(textfile.StripInvisible(name)))
 }
 
-func isQueryColumn(name string) bool {
-	_, known := queryColumns[columnKey(name)]
-	return known
+// namedColumns returns the columns that a header names as those of the queries.
+func namedColumns(header []string) []int {
+	keys := columnKey("," + strings.Join(header, ",") + ",")
+	typed := typeColumn.MatchString(keys) && !dnsExport.MatchString(keys)
+	return find(header, func(name string) bool {
+		key := columnKey(name)
+		return queryColumns[key] != 0 || typed && (key == "value" || key == "data")
+	})
 }
 
 func isColumnName(name string) bool {
-	return isQueryColumn(name) || slices.Contains(vagueColumns, columnKey(name))
+	return queryColumns[columnKey(name)] != 0 || slices.Contains(vagueColumns, columnKey(name))
+}
+
+func isLabel(cell string) bool {
+	return cell != "" && !unicode.IsDigit(rune(cell[0])) && !dataLike.MatchString(cell)
 }
 
 // find returns the indexes of the cells that match.

@@ -1,19 +1,18 @@
 package list
 
 import (
-	"encoding/csv"
+	"cmp"
 	"fmt"
-	"io"
+	"regexp"
+	"slices"
 	"strings"
 
+	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/textfile"
 )
 
 // A record may be this long. A quote that is still open after that counts as never closed.
-const (
-	maxRecordBytes = 1 << 20
-	maxRecordLines = 1000
-)
+const maxRecordBytes, maxRecordLines = 1 << 20, 1000
 
 // record is one line, or several if a quoted cell spans them (RFC 4180, 2.6).
 type record struct {
@@ -22,22 +21,9 @@ type record struct {
 	problem string // why it cannot be read, or ""
 }
 
-// records reads a stream record by record. encoding/csv cannot do that here: it
-// needs to know the separator first, and would read all the rest after an open quote.
-type records struct {
-	lines      *textfile.Lines
-	unread     []record // lines that were read ahead in vain
-	separators string   // those that may stand before a quoted cell
-}
+func (r record) isWhole() bool { return r.problem == "" && len(r.text) <= maxRecordBytes }
 
-func newRecords(input io.Reader) *records {
-	return &records{lines: textfile.NewLines(input, maxRecordBytes), separators: usualSeparators}
-}
-
-// more reports whether further input has already arrived.
-func (r *records) more() bool { return len(r.unread) > 0 || r.lines.More }
-
-func (r *records) nextLine() (line record, ok bool) {
+func (r *reader) nextLine() (line record, ok bool) {
 	if len(r.unread) > 0 {
 		line, r.unread = r.unread[0], r.unread[1:]
 		return line, true
@@ -48,8 +34,20 @@ func (r *records) nextLine() (line record, ok bool) {
 	return record{line: r.lines.Number, text: r.lines.Text()}, true
 }
 
-func (r *records) next() (first record, ok bool) {
-	if first, ok = r.nextLine(); !ok || isComment(first.text) || isJSON(first.text) || !r.endsInQuotes(first.text) {
+// next returns the next record. encoding/csv cannot do that here: it needs to know
+// the separator first, and would read all the rest after an open quote.
+func (r *reader) next() (first record, ok bool) {
+	first, ok = r.nextLine()
+	separators := cmp.Or(r.separator, r.separators)
+	endsInQuotes := func(text string) bool {
+		if r.header == nil && !r.named {
+			text = pasted.DropComment(text)
+		}
+		_, open := split(text, separators)
+		return open
+	}
+	neverARow := isRemark(first.text) || isComment(first.text) && !r.named
+	if neverARow || strings.HasPrefix(strings.TrimSpace(first.text), `{"`) || !endsInQuotes(first.text) {
 		return first, ok
 	}
 	var ahead []record
@@ -64,10 +62,10 @@ func (r *records) next() (first record, ok bool) {
 		if !closed {
 			continue
 		}
-		if rest = strings.TrimLeft(rest, " "); rest != "" && !strings.Contains(r.separators, rest[:1]) {
+		if rest = strings.TrimLeft(rest, " "); rest != "" && !strings.Contains(separators, rest[:1]) {
 			break // that quote opens another row's cell
 		}
-		if !r.endsInQuotes(rest) {
+		if !endsInQuotes(rest) {
 			first.text = string(whole)
 			return first, true
 		}
@@ -75,23 +73,6 @@ func (r *records) next() (first record, ok bool) {
 	r.unread = append(ahead, r.unread...)
 	first.problem = fmt.Sprintf("A quote on line %d is never closed. Close it, or remove it.", first.line)
 	return first, true
-}
-
-// endsInQuotes reports whether text, which starts outside quotes, ends inside a quoted cell.
-func (r *records) endsInQuotes(text string) bool {
-	for {
-		if rest, quoted := strings.CutPrefix(strings.TrimLeft(text, " "), `"`); quoted {
-			var closed bool
-			if text, closed = cutQuoted(rest); !closed {
-				return true
-			}
-		}
-		end := strings.IndexAny(text, r.separators)
-		if end < 0 || r.separators == usualSeparators && strings.Contains(text[:end], " # ") { // a plain list's comment
-			return false
-		}
-		text = text[end+1:]
-	}
 }
 
 // cutQuoted takes text that starts inside quotes, and returns what follows the closing one.
@@ -107,18 +88,44 @@ func cutQuoted(text string) (rest string, closed bool) {
 // usualSeparators are in the order in which they win a tie, as cells hold the first most seldom.
 const usualSeparators = "\t;,"
 
-// split returns a record's cells, with no space around them.
-func split(text string, separator rune) []string {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
-	cells, err := reader.Read()
-	if err != nil {
-		cells = []string{text}
+var quotedCell = regexp.MustCompile(`(^|[\t;,| ])"(?:[^"]|"")*"`)
+
+// separatorsIn returns those of the given separators that a record has outside quotes, the commonest first.
+func separatorsIn(text, separators string) []string {
+	outside := quotedCell.ReplaceAllString(text, "$1")
+	found := slices.DeleteFunc(strings.Split(separators, ""), func(s string) bool { return !strings.Contains(outside, s) })
+	slices.SortStableFunc(found, func(a, b string) int { return strings.Count(outside, b) - strings.Count(outside, a) })
+	return found
+}
+
+// split returns a record's cells with no quotes or padding, and whether the last has a quote that is still open.
+func split(text, separators string) (cells []string, open bool) {
+	for {
+		text = strings.TrimLeft(text, " ")
+		after := text
+		if inside, isQuoted := strings.CutPrefix(text, `"`); isQuoted {
+			rest, closed := cutQuoted(inside)
+			// A quote with text straight after it is one that its writer failed to double.
+			for after, open = rest, !closed; closed && rest != "" && !strings.Contains(separators+" ", rest[:1]); {
+				if rest, closed = cutQuoted(rest); closed {
+					after = rest
+				}
+			}
+		}
+		end := strings.IndexAny(after, separators)
+		if end < 0 {
+			return append(cells, unquote(text)), open
+		}
+		cells, text = append(cells, unquote(text[:len(text)-len(after)+end])), after[end+1:]
 	}
-	for i := range cells {
-		cells[i] = strings.TrimSpace(cells[i])
+}
+
+func unquote(cell string) string {
+	const padding = " \t\u00a0\x00" // fixed-width exports pad with NUL
+	if cell = strings.Trim(cell, padding); len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
+		cell = strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`)
 	}
-	return cells
+	return strings.Trim(cell, padding)
 }
 
 // bare is a record less the quotes and separators around its content.
@@ -128,7 +135,8 @@ func bare(text string) string { return strings.Trim(textfile.StripInvisible(text
 func isComment(text string) bool {
 	content, start := bare(text), strings.TrimLeft(text, " ;")
 	semicolon := strings.HasPrefix(strings.TrimLeft(text, " "), ";") && strings.HasSuffix(strings.TrimSuffix(text, start), " ")
-	return semicolon || strings.HasPrefix(content, "#") || strings.HasPrefix(content, "!")
+	return semicolon || strings.HasPrefix(content, "#") && !cellError.MatchString(content) || strings.HasPrefix(content, "!")
 }
 
-func isJSON(text string) bool { return strings.HasPrefix(strings.TrimSpace(text), `{"`) }
+// isRemark is true for a comment that can never be a row.
+func isRemark(text string) bool { return strings.HasPrefix(strings.TrimLeft(text, " "), "# ") }

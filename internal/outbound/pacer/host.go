@@ -1,6 +1,7 @@
 package pacer
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -129,4 +130,9 @@ func (h *host) answer(i int, outcome error) {
 	h.queue = slices.Delete(h.queue, i, i+1)
 }
 
-func (h *host) refusal(cause error) Refusal { return Refusal{cause, h.untilTurn(Request{})} }
+func (h *host) refusal(cause error) Refusal {
+	if errors.Is(cause, ErrStopped) { // another instance may have a turn at once
+		return Refusal{Cause: cause}
+	}
+	return Refusal{cause, h.untilTurn(Request{})}
+}

@@ -18,6 +18,9 @@ var fangs = []struct {
 }
 
 func refang(text string) string {
+	if !strings.ContainsAny(text, `[({\`) && !strings.Contains(text, "://") {
+		return text
+	}
 	for _, fang := range fangs {
 		// Twice, as neighbours such as 1\.2\.3 share a character.
 		text = fang.form.ReplaceAllString(fang.form.ReplaceAllString(text, fang.plain), fang.plain)
@@ -54,6 +57,7 @@ var (
 	mailto     = regexp.MustCompile(`^(?i:mailto):([^?]*).*`)
 	mailbox    = regexp.MustCompile(`^([^<>]+)<([^<>]+@[^<>]+)>$`)
 
+	dnsmasqRule = regexp.MustCompile(`^(?:address|server|local)=/(\S+)/[^/\s]*$`)
 	adblockRule = regexp.MustCompile(`^(?:@@)?\|\|(?:\w+://)?(?:\*?\.)?([^\s|^/$*:]+)(?:[|^/$:]\S*)?$`)
 )
 

@@ -1,7 +1,6 @@
 package pasted
 
 import (
-	"net/http"
 	"regexp"
 	"strings"
 	"unicode"
@@ -16,21 +15,11 @@ import (
 
 // This file is the one rule for a line of a list: of several fields, the one that is plainly a query.
 
-// NoQuery is what the refusal says of several fields of which none is a query, such as a list's header.
-const NoQuery = "The text holds several values, or words, and none is plainly a query."
-
-// OfItsFields starts the note on a text whose query is one of several fields.
-const OfItsFields = "Of its fields, only "
-
-const (
-	forms      = "example.com, 192.0.2.0/24 or AS64496"
-	pickColumn = "For a table, pick the column with --column, as in: rdap-redirector lookup --column 1 < list.csv"
-)
+const forms = "example.com, 192.0.2.0/24 or AS64496"
 
 var (
-	noQuery        = refusal.New(http.StatusBadRequest, refusal.MalformedQuery, NoQuery, pickColumn, "Write it as in "+forms)
-	severalQueries = refusal.Malformed("The text holds several values that are queries, and it is not clear which is meant. "+
-		"Give one at a time. "+pickColumn, forms)
+	noQuery        = refusal.Malformed("The text holds several values, or words, and none is plainly a query.", forms)
+	severalQueries = refusal.Malformed("The text holds several values that are queries, and it is not clear which is meant. Give one at a time.", forms)
 
 	// Nothing between double quotes ends a field or starts a comment. "#1" is a number.
 	commentForm = regexp.MustCompile(`^((?:"[^"]*"|[^"])*?)[\s\pZ]+#(?:\D|$)`)
@@ -43,7 +32,11 @@ var (
 	namedAS      = regexp.MustCompile(`(?i)as`)
 )
 
-func dropComment(text string) string {
+// DropComment cuts a line before a "#" that follows a space.
+func DropComment(text string) string {
+	if !strings.Contains(text, "#") {
+		return text
+	}
 	if parts := commentForm.FindStringSubmatch(text); parts != nil {
 		return parts[1]
 	}
@@ -79,7 +72,7 @@ func (r *Reader) fields(line string) []field {
 func (r *Reader) readFields(line string) Reading {
 	fields := r.fields(line)
 	if len(fields) == 1 { // the whole line may be in quotes
-		fields = r.fields(dropComment(unwrap(line)))
+		fields = r.fields(DropComment(unwrap(line)))
 	}
 	var chosen Reading
 	var chosenPath string
@@ -89,7 +82,7 @@ func (r *Reader) readFields(line string) Reading {
 		if field.Refusal != nil || r.Parser.Parse(&q, target, rawQuery) != nil {
 			if text := unwrap(field.text); r.isMistyped(text) {
 				return Reading{Refusal: refusal.Malformed("The field "+textfile.Printable(problems.Clip(text))+
-					" looks like a query but is not valid, so no other field was taken in its place. "+pickColumn, forms)}
+					" looks like a query but is not valid, so no other field was taken in its place.", forms)}
 			}
 			continue
 		}
@@ -99,7 +92,7 @@ func (r *Reader) readFields(line string) Reading {
 			return Reading{Refusal: severalQueries}
 		default:
 			chosen, chosenPath = field.Reading, path
-			note := OfItsFields + textfile.Printable(unwrap(field.text)) + " is plainly a query; the rest were ignored."
+			note := "Of its fields, only " + textfile.Printable(unwrap(field.text)) + " is plainly a query; the rest were ignored."
 			chosen.Notes = append([]string{note}, chosen.Notes...)
 		}
 	}

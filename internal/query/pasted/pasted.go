@@ -32,6 +32,10 @@ type Reading struct {
 	Host    bool     // the name is a URL's or an address's host, so it stands for its registered domain
 	Notes   []string // how the reading differs from the text
 	Refusal *refusal.Refusal
+
+	cleaned  string // the text, less comments and defanging
+	ofFields bool   // it was read as a line of several fields
+	oneURL   bool   // it has several fields, and makes sense only as one URL
 }
 
 // reading is a Reading in the making.
@@ -54,13 +58,9 @@ func (r *reading) lookUp(kind query.Kind, value string) { r.Target = pathOf(kind
 
 func pathOf(kind query.Kind, value string) string { return kind.String() + "/" + url.PathEscape(value) }
 
-// BareWord is what the refusal says of one word that is no query.
-const BareWord = "This word is no known TLD. It may be a handle with no tag, or a column's header."
-
 var (
-	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path. To look up a file's lines, give it to lookup as standard input.",
-		"example.com or /domain/example.com")
-	bareWord = refusal.Malformed(BareWord, "example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
+	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path.", "example.com or /domain/example.com")
+	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.", "example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
 	schemeForm   = regexp.MustCompile(`^(?:[^/?#@]*:)?//`) // with what is stuck to it, as in jdbc:mysql:// and url=https://
 	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
@@ -70,18 +70,21 @@ var (
 func (r *Reader) Read(text string) Reading {
 	in := reading{Reader: r}
 	text = in.change(text, strings.TrimSpace(textfile.StripInvisible(text)), "Invisible characters were removed.")
-	text = in.change(text, dropComment(text), "The comment was dropped.")
+	text = in.change(text, DropComment(text), "The comment was dropped.")
 	text = in.change(text, refang(text), "It is defanged, and was read in its plain spelling.")
 	result, one := r.readValue(text)
 	if !one {
 		result = r.readFields(text)
+		result.ofFields = true
 	}
 	if link := unwrap(text); !one && result.Refusal != nil && isOneURL(link) {
 		whole := reading{Reader: r}
 		whole.readLink(link)
 		whole.note("What follows its commas or semicolons was read as a part of the URL.")
 		result = whole.Reading
+		result.oneURL = !strings.Contains(text, `"`) // in quotes, it is a cell
 	}
+	result.cleaned = text
 	result.Notes = append(in.Notes, result.Notes...)
 	return result
 }
@@ -99,6 +102,13 @@ func (r *reading) read(text string) {
 	}
 	text = r.change(text, adblockRule.ReplaceAllString(text, "$1"), "It is an Adblock rule, and was read as the name that it blocks.")
 	text = r.change(text, unwrap(text), "The quotes or punctuation around it were dropped.")
+	if rule := dnsmasqRule.FindStringSubmatch(text); rule != nil {
+		r.note("It is a rule of dnsmasq, and was read as the name that it is for.")
+		if text = rule[1]; strings.Contains(text, "/") {
+			r.Refusal = severalQueries
+			return
+		}
+	}
 	text = r.change(text, whoisLabel.ReplaceAllString(text, ""), "The label before it was dropped.")
 	text = r.change(text, cutDisplayName(text), "The name before the e-mail address was dropped.")
 

@@ -8,6 +8,7 @@ import (
 	"time"
 	"unicode"
 
+	"rdap-redirector/internal/decision"
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/extension"
 	"rdap-redirector/internal/query/pasted"
@@ -137,7 +138,27 @@ var readings = []struct{ text, path, phrase string }{
 	{"https://exa..mple.com/,ns1.example.net", "", "cannot be used"},
 	{"example.com,report..pdf,00:1a:2b:3c:4d:5e,12:30:45,10.0.19041.1,host=example.org,/srv/example.net", "/domain/example.com", "only example.com"},
 	{"193.0.0.1/admin", "/ip/193.0.0.1", "as a URL"},
-	{"[2a00::1]:443", "/ip/2a00::1", "as a URL"},
+	{"[2a00::1]:443", "/ip/2a00::1", "The port was dropped"},
+	{"8.8.8.8:53", "/ip/8.8.8.8", "NOT URL"},
+	{"www.example.com:443", "/domain/example.com", "The port was dropped"},
+	{"example.com:443/a", "/domain/example.com", "as a URL"},
+	{"http://134744072/", "/ip/8.8.8.8", "as the address 8.8.8.8"},
+	{"hxxp://0X08080808:80/a", "/ip/8.8.8.8", "Browsers"},
+	{"http://0x8.0x8.0x8.0x8/", "/ip/8.8.8.8", "Browsers"},
+	{"http://010.010.010.010./", "/ip/8.8.8.8", "Browsers"},
+	{"http://8.8.2056/", "/ip/8.8.8.8", "Browsers"},
+	{"http://8.8.8.8/", "/ip/8.8.8.8", "NOT Browsers"},
+	{"http://4294967296/", "", "no IP address"},
+	{"http://8.256.8.8/", "", "no IP address"},
+	{"http://8.8.8.8.8/", "", "no IP address"},
+	{"http://08.8.8.8/", "", "cannot be used"},
+	{"http://0x8.example.com/", "/domain/example.com", "NOT Browsers"},
+	{"010.0.0.1", "", "cannot be used"},
+	{"010.0.0.1:80", "", "cannot be used"},
+	{"address=/example.com/0.0.0.0", "/domain/example.com", "dnsmasq"},
+	{"server=/.ads.example.com/8.8.8.8#53", "/domain/ads.example.com", "dnsmasq"},
+	{"local=/example.com/", "/domain/example.com", "dnsmasq"},
+	{"address=/example.com/example.org/::", "", "several values"},
 	{"user@[IPv6:2a00::1]", "/ip/2a00::1", "e-mail address"},
 	{"example[.]com", "/domain/example.com", "defanged"},
 	{"example(.)com", "/domain/example.com", "defanged"},
@@ -199,13 +220,13 @@ var readings = []struct{ text, path, phrase string }{
 	{"mailto:a@example.com,b@example.org", "", "several values"},
 	{"example.com, Alice <alice@example.org>", "", "several values"},
 	{"Bob <bob@example.com>, Alice <alice@example.org>", "", "several values"},
-	{"2a00::1,Alice <alice@example.org>", "", "--column"},
-	{"*.example.com,example.org", "", "--column"},
-	{"a@example.com@example.org", "", "--column"},
-	{"0.0.0.0 a.example.com b.example.com", "", "--column"},
-	{"193.0.0.1 example.com", "", "--column"},
-	{"AS3333;http://intranet.local/", "", "--column"},
-	{"AS3333;alice@intranet.local", "", "--column"},
+	{"2a00::1,Alice <alice@example.org>", "", "several values"},
+	{"*.example.com,example.org", "", "several values"},
+	{"a@example.com@example.org", "", "several values"},
+	{"0.0.0.0 a.example.com b.example.com", "", "several values"},
+	{"193.0.0.1 example.com", "", "several values"},
+	{"AS3333;http://intranet.local/", "", "several values"},
+	{"AS3333;alice@intranet.local", "", "several values"},
 
 	{"example.com # renew at example.org", "/domain/example.com", "comment was dropped"},
 	{"com\t#", "/domain/com", "comment was dropped"},
@@ -270,6 +291,9 @@ func FuzzPastedText(f *testing.F) {
 		e := handler.Explain(text, true)
 		if shown := e.Query + e.Path + strings.Join(e.Description, ""); strings.ContainsFunc(shown, func(c rune) bool { return !unicode.IsGraphic(c) }) {
 			t.Fatalf("%q is shown as %q", text, shown)
+		}
+		if v := decision.Of(handler).Classify(text); v.Path != e.Path && e.Kind != "help" {
+			t.Fatalf("%q is explained as %s, and classified as %+v", text, e.Path, v)
 		}
 		if e.Path == "" || len(e.Path) > 4096 {
 			return

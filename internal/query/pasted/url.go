@@ -52,6 +52,9 @@ func (r *reading) readURL(text string, hadScheme bool) {
 	record, knownServer := r.findRecord(host, path)
 	if name, port, err := net.SplitHostPort(host); err == nil && portForm.MatchString(port) {
 		host = name
+		if !hadScheme && path == "" && !strings.Contains(text, "@") {
+			note = "The port was dropped."
+		}
 	}
 	if decoded, err := url.PathUnescape(host); err == nil {
 		host = decoded
@@ -67,6 +70,11 @@ func (r *reading) readURL(text string, hadScheme bool) {
 	case stray && isAddress(host) && host+path == text && looksLikeLength.MatchString(path):
 		r.lookUp(query.IP, text)
 		return
+	case hadScheme && !strings.Contains(host, ":") && endsInNumber.MatchString(host):
+		if addr, ok := browserIPv4(host); ok && addr.String() != host {
+			note, host = note+" Browsers read that host as the address "+addr.String()+".", addr.String()
+		}
+		r.lookUp(query.IP, host)
 	case isAddress(host):
 		r.lookUp(query.IP, host)
 	case stray && !strings.Contains(host, "."):

@@ -1,0 +1,113 @@
+package list
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/query/pasted"
+)
+
+// pick gives a row of a table the text of its one query, or else a problem.
+func (r *reader) pick(row Row, cells []string) Row {
+	var chosen, path, misfit string
+	for i, cell := range cells {
+		expected := slices.Contains(r.columns, i)
+		if bare(cell) == "" || r.named && !expected {
+			continue
+		}
+		v := r.Classify(cell)
+		switch why := r.misfit(r.layout, i, cell, v); {
+		case !expected && (v.Form != pasted.Plain || v.Part != pasted.Whole):
+		case v.Path == "" && r.named && len(r.columns) == 1: // its own refusal says why
+			return Row{Line: row.Line, Text: cell, Advice: r.advise(r.layout, cells)}
+		case why != "":
+			misfit = cmp.Or(misfit, fmt.Sprintf("The value %q %s.", problems.Clip(cell), why))
+		case chosen == "":
+			chosen, path = cell, v.Path
+		case v.Path != path: // cells that come to the same query leave no doubt
+			row.Problem = "Several cells of this row are queries, and it is not clear which is meant."
+			row.Advice = r.advise(layout{separator: r.separator, header: r.header}, cells)
+			return row
+		}
+	}
+	switch {
+	case chosen != "" && (r.named || misfit == ""):
+		return Row{Line: row.Line, Text: chosen}
+	case cells == nil:
+		row.Problem = "This line is no JSON object, as the first was."
+	case r.named:
+		row.Problem = cmp.Or(misfit, "This row has nothing in "+r.describe(r.columns...)+".")
+	default:
+		row.Problem = cmp.Or(misfit, "No cell of this row is plainly a query.")
+	}
+	row.Advice = r.advise(r.layout, cells)
+	return row
+}
+
+// A spreadsheet may write 3333 as 3333.0 or 3.333, which are other AS numbers (RFC 5396).
+var decimal = regexp.MustCompile(`^\d+\.\d+$`)
+
+// misfit says why a cell is no query of its column, or "". A bad value is never replaced by a part of it, or read as another kind.
+func (r *reader) misfit(l layout, column int, cell string, v pasted.Value) string {
+	expected := indicators
+	if l.named && column < len(l.header) {
+		expected = cmp.Or(queryColumns[columnKey(l.header[column])], indicators)
+	}
+	switch vouched := r.Column != "" && (expected == indicators || l.separator == isJSON); {
+	case v.Path == "":
+		return "is no valid query"
+	case v.Part == pasted.Inner:
+		return "has several words, and does not start with a query"
+	case decimal.MatchString(cell):
+		return "has a decimal point; write an AS number as 3333, AS3333 or AS3.0"
+	case vouched, expected == anything, v.Form == pasted.Plain, expected == indicators && v.Form == pasted.Handle:
+		return ""
+	case expected == indicators:
+		return "is not plainly a name in a known TLD, a URL, an address, or AS with a number"
+	case expected == names && v.Form == pasted.TLD && r.Column == "" && !strings.Contains(cell, "."): // as in a last row that says "Total"
+		return "is one word; write a TLD with a dot before it, or pick the column with --column"
+	case v.Form == pasted.Possible, expected == asNumbers && v.Form == pasted.Number, expected == names && v.Form == pasted.TLD:
+		return ""
+	}
+	return "is of another kind than the column's header says"
+}
+
+// fits reports whether a named column of a row holds a query, of at least the given form. A number between spaces does not count.
+func (r *reader) fits(l layout, rec record, least pasted.Form) bool {
+	cells := l.cells(rec.text)
+	return l.named && rec.isWhole() && !isRemark(rec.text) && slices.ContainsFunc(l.columns, func(i int) bool {
+		if i >= len(cells) || isComment(cells[i]) {
+			return false
+		}
+		v := r.Classify(cells[i])
+		return v.Form >= least && r.misfit(l, i, cells[i], v) == "" && (l.separator != " " || v.Form == pasted.Plain)
+	})
+}
+
+// advise names a column that holds a query in this row, other than those of the layout.
+func (r *reader) advise(l layout, cells []string) string {
+	for i, cell := range cells {
+		if v := r.Classify(cell); v.Form == pasted.Plain && v.Part != pasted.Inner && !slices.Contains(l.columns, i) {
+			if l.separator == isJSON {
+				return fmt.Sprintf("If the queries are in the member %[1]q, give --column %[1]q.", problems.Clip(l.header[i]))
+			}
+			return fmt.Sprintf("If the queries are in %s, give --column %d.", l.describe(i), i+1)
+		}
+	}
+	return ""
+}
+
+// adviseOnLine is advise for a line that is read alone. It cuts the line as --column would cut this list.
+func (r *reader) adviseOnLine(text string) string {
+	first := cmp.Or(r.firstLine, text)
+	if !strings.ContainsAny(first, usualSeparators+"| ") || r.Classify(text).Path != "" {
+		return ""
+	}
+	l := r.byNumber(first, 1)
+	cells := l.cells(text)
+	return r.advise(layout{}, cells[:min(len(cells), len(l.cells(first)))])
+}
