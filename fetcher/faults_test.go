@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -115,4 +116,23 @@ func TestADroppedDownloadIsSentTwiceAtMost(t *testing.T) {
 	file.Refresh(t.Context())
 	file.Refresh(t.Context()) // it is not yet due
 	testkit.WantText(t, fmt.Sprint(requests.Load(), " ", file.Status().LastError), "2 the server dropped the request")
+}
+
+func TestConcurrentRefreshesMakeOneRequest(t *testing.T) {
+	for _, answer := range []http.HandlerFunc{testkit.File("one"), testkit.Reply(http.StatusTooManyRequests, "Retry-After", "3600")} {
+		iana := testkit.NewIANA(t)
+		iana.Set("file", func(w http.ResponseWriter, r *http.Request) {
+			time.Sleep(50 * time.Millisecond) // so that the other calls have found the file due
+			answer(w, r)
+		})
+		file := testkit.Must(fetcher.Add(fetcher.New(fetcher.Options{Transport: iana.Transport()}), fetcher.Spec[string]{Location: iana.URL + "file", Parse: parseText}))
+		var all sync.WaitGroup
+		for range 10 {
+			all.Go(func() { file.Refresh(t.Context()) })
+		}
+		all.Wait()
+		if got := len(iana.Requests("file")); got != 1 {
+			t.Errorf("%d requests", got)
+		}
+	}
 }

@@ -32,9 +32,10 @@ type Spec[T any] struct {
 	// that small steps add up, and a short-lived mistake is never the baseline.
 	Drift func(settled, offered T) error
 
-	// Group names optional URLs that lie together, and that are refreshed at the same
-	// time at first. One is absent only while the source has another: a source with
-	// none of them is failing.
+	// Group is a name that optional files share if their URLs lie in one directory. A 404 for
+	// one of them counts as its removal only while the source still serves another. If the source
+	// serves none of them, it counts as failing. A file's first refresh may wait for those of
+	// the others, so start them all at the same time.
 	Group string
 
 	// OnChange is called after the content has changed.

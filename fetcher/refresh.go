@@ -33,6 +33,9 @@ func (f *File[T]) Refresh(ctx context.Context) {
 		return
 	}
 	f.attempt(func() error {
+		if f.untilDue() > 0 { // another call has asked while this one waited for the lock
+			return nil
+		}
 		if f.url == nil {
 			return f.readLocal()
 		}
@@ -70,8 +73,8 @@ func (f *File[T]) cacheOnly() bool { return f.url != nil && f.fetcher.options.Of
 
 // startAfresh makes the file due, and forgets what was read or refused.
 func (f *File[T]) startAfresh() {
-	f.fetcher.schedule.Delete(f.key)
 	f.busy.Lock()
+	f.fetcher.schedule.Delete(f.key)
 	f.fingerprint, f.refused = "", refused[T]{}
 	f.busy.Unlock()
 	if f.cacheOnly() {

@@ -52,49 +52,64 @@ type offer[T any] struct {
 // rules are a Spec's HoldBack and Drift. Either may be nil.
 type rules[T any] struct{ holdBack, drift func(loaded, offered T) error }
 
-// decide returns the next state. If what was offered is held back, the error says why.
-//
-// The cached version is judged first, and the served one against the outcome. So the source
+// outcome is what decide came to.
+type outcome[T any] struct {
+	state[T]
+	held          error // why what was offered is held back, or nil
+	outlastedHold bool  // the served version is accepted only because it has been held back for holdLimit
+	// lackedBaseline says that two versions were compared with no baseline at hand. One that is stored could change the outcome.
+	lackedBaseline bool
+}
+
+// decide judges the cached version first, and the served one against the result. So the source
 // has the last word, but cannot take the cache back to an older version without a hold.
-func (r rules[T]) decide(s state[T], o offer[T], now time.Time) (state[T], error) {
+func (r rules[T]) decide(s state[T], o offer[T], now time.Time) outcome[T] {
+	next := outcome[T]{state: s}
+	judge := func(offered version[T]) []error {
+		objections, usedBaseline := r.objections(next.state, offered, now)
+		next.lackedBaseline = next.lackedBaseline || usedBaseline && !s.baseline.present()
+		return objections
+	}
 	if o.cached.exists() {
 		// The process that cached it may have had no copy to compare it with.
-		objection := cmp.Or(r.objections(s, o.cached, now)...)
+		objection := cmp.Or(judge(o.cached)...)
 		if objection == nil {
-			s = r.accept(s, o.cached, now)
+			next.state = r.accept(next.state, o.cached, now)
 		}
 		if !o.served.exists() && objection != nil {
-			return s, fmt.Errorf("the cached copy is %w: %w", errHeld, objection)
+			next.held = fmt.Errorf("the cached copy is %w: %w", errHeld, objection)
 		}
 		overtaken := objection == nil && o.cached.Fetched.After(o.served.Fetched) // during a slow download
 		if !o.served.exists() || overtaken {
-			return s, nil
+			return next
 		}
 	}
 
-	objections := r.objections(s, o.served, now)
+	objections := judge(o.served)
 	if cmp.Or(objections...) == nil {
-		return r.accept(s, o.served, now), nil
+		next.state = r.accept(next.state, o.served, now)
+		return next
 	}
-	s.loaded.hold = s.loaded.extended(o.served.digest, objections, now)
-	if seen := s.loaded.HeldFor; seen < holdLimit {
-		return s, fmt.Errorf("%w: %w; it has been seen for %d of the %d hours after which it is accepted (a gap between two checks counts for %d hours at most)",
+	next.loaded.hold = next.loaded.extended(o.served.digest, objections, now)
+	if seen := next.loaded.HeldFor; seen < holdLimit {
+		next.held = fmt.Errorf("%w: %w; it has been seen for %d of the %d hours after which it is accepted (a gap between two checks counts for %d hours at most)",
 			errHeld, cmp.Or(objections...), seen/time.Hour, holdLimit/time.Hour, maxGap/time.Hour)
+		return next
 	}
-	s.loaded = o.served // with no Since, so it is its own baseline: it has lasted long enough
-	return s, nil
+	next.loaded, next.outlastedHold = o.served, true // with no Since, so it is its own baseline: it has lasted long enough
+	return next
 }
 
 // objections says why a version looks worse than the loaded one. Any of them may be nil.
-func (r rules[T]) objections(s state[T], offered version[T], now time.Time) []error {
+func (r rules[T]) objections(s state[T], offered version[T], now time.Time) (objections []error, usedBaseline bool) {
 	if !s.loaded.present() || offered.digest == s.loaded.digest {
-		return nil
+		return nil, false
 	}
 	if !offered.present() {
 		if r.holdBack == nil {
-			return nil
+			return nil, false
 		}
-		return []error{errors.New("the source no longer has the file")}
+		return []error{errors.New("the source no longer has the file")}, false
 	}
 	var worse, drifted error
 	if r.holdBack != nil {
@@ -103,18 +118,7 @@ func (r rules[T]) objections(s state[T], offered version[T], now time.Time) []er
 	if r.drift != nil {
 		drifted = r.drift(s.effectiveBaseline(now).value, offered.value)
 	}
-	return []error{worse, drifted}
-}
-
-// outlastedHold reports whether decide came to s from before by the end of a hold.
-func (s state[T]) outlastedHold(before state[T]) bool {
-	return before.loaded.HeldFile != "" && s.loaded.digest != before.loaded.digest && s.loaded.Since.IsZero()
-}
-
-// needsBaseline reports whether decide may have to compare two versions, and s lacks the baseline for that.
-func (r rules[T]) needsBaseline(s state[T], o offer[T]) bool {
-	first, last := cmp.Or(s.loaded.digest, o.cached.digest), cmp.Or(o.served.digest, o.cached.digest)
-	return r.drift != nil && !s.baseline.present() && first != "" && (first != last || o.cached.exists() && o.cached.digest != first)
+	return []error{worse, drifted}, r.drift != nil
 }
 
 // effectiveBaseline returns the latest version that was in use for holdLimit, as far as that is known.

@@ -30,7 +30,7 @@ func TestTheBaselineIsReadOnlyForAComparison(t *testing.T) {
 		{1, 0, 0, 2, true}, {1, 0, 2, 0, true}, {1, 0, 2, 1, true}, {0, 0, 1, 2, true},
 	} {
 		s, o := state[int]{sized(c.loaded), sized(c.baseline)}, offer[int]{sized(c.cached), sized(c.served)}
-		if noLoss.needsBaseline(s, o) != c.want || (rules[int]{}).needsBaseline(s, o) {
+		if noLoss.decide(s, o, time.Now()).lackedBaseline != c.want || (rules[int]{}).decide(s, o, time.Now()).lackedBaseline {
 			t.Errorf("%+v", c)
 		}
 	}
@@ -50,8 +50,19 @@ func TestWhichVersionBecomesTheBaseline(t *testing.T) {
 	} {
 		s := state[int]{sized(5), sized(3)}
 		s.loaded.Since, s.baseline.Since = now.Add(-c.loadedFor), now.Add(-c.baselineFor)
-		if next, err := noLoss.decide(s, offer[int]{served: sized(c.served)}, now); err != nil || next.loaded.value != c.served || next.baseline.value != c.want {
-			t.Errorf("%+v: got %+v, %v", c, next, err)
+		if next := noLoss.decide(s, offer[int]{served: sized(c.served)}, now); next.held != nil || next.outlastedHold || next.loaded.value != c.served || next.baseline.value != c.want {
+			t.Errorf("%+v: got %+v", c, next)
 		}
+	}
+}
+
+func TestDecideSaysWhenAHoldHasRunOut(t *testing.T) {
+	s, now := state[int]{loaded: sized(5)}, time.Now()
+	for check := range 9 {
+		next := noLoss.decide(s, offer[int]{served: sized(4)}, now.Add(time.Duration(check)*maxGap))
+		if last := check == 8; next.outlastedHold != last || (next.held == nil) != last {
+			t.Errorf("check %d: got %+v", check, next)
+		}
+		s = next.state
 	}
 }

@@ -11,44 +11,56 @@ import (
 // submit is the one way in for every version of a file: it asks the rules, writes the
 // outcome to the cache, and publishes it. body is that of a download, or nil.
 func (f *File[T]) submit(o offer[T], body *atomicfile.File) error {
-	// Processes may share a cache, as lookup and serve do by default.
 	stores := f.cachePath != "" && o.served.exists()
+	var next outcome[T]
 	if stores {
-		defer atomicfile.LockDir(f.fetcher.options.CacheDir)()
-		o.cached = f.cachedByAnother()
+		next = f.decideAndStore(o, body)
+	} else {
+		_, next = f.decide(o)
 	}
-	before := f.state
-	// The baseline is read only when it is needed, as it would double the time of a start.
-	if f.cachePath != "" && f.rules.needsBaseline(before, o) {
-		before.baseline, _ = f.readVersion(f.baselinePath()) // without it, the loaded version has to do
-	}
-
-	next, held := f.rules.decide(before, o, time.Now())
-
-	if stores {
-		if next.baseline.digest != before.baseline.digest || !next.baseline.Since.Equal(before.baseline.Since) {
-			f.writeVersion(f.baselinePath(), next.baseline, nil)
-		}
-		var download io.Reader
-		if body != nil && next.loaded.digest == o.served.digest {
-			download = body.Written()
-		}
-		if !f.writeVersion(f.cachePath, next.loaded, download) {
-			next.loaded.validators = validators{} // so that the next request brings the body back
-		}
-	}
-	if next.outlastedHold(before) {
+	if next.outlastedHold {
 		f.log.Warn("accepting a file that was held back: the source has served nothing better for 48 hours")
 	}
-	f.publish(next, held == nil)
+	f.publish(next.state, next.held == nil)
 	switch {
-	case held == nil:
+	case next.held == nil:
 		return nil
 	case stores: // this goes into Status, which names no local path
-		return fmt.Errorf("%w; to accept it now, stop the service if it runs, and remove the cached copy that the log names", held)
+		return fmt.Errorf("%w; to accept it now, stop the service if it runs, and remove the cached copy that the log names", next.held)
 	default:
-		return fmt.Errorf("%w; to accept it now, restart the service", held)
+		return fmt.Errorf("%w; to accept it now, restart the service", next.held)
 	}
+}
+
+// decide reads the stored baseline only if the rules miss it, as that would double the time of a start.
+func (f *File[T]) decide(o offer[T]) (before state[T], next outcome[T]) {
+	before = f.state
+	next = f.rules.decide(before, o, time.Now())
+	if next.lackedBaseline && f.cachePath != "" {
+		before.baseline, _ = f.readVersion(f.baselinePath())
+		if before.baseline.present() { // without it, the loaded version has to do
+			next = f.rules.decide(before, o, time.Now())
+		}
+	}
+	return before, next
+}
+
+// decideAndStore locks the cache directory, as processes may share one. lookup and serve do by default.
+func (f *File[T]) decideAndStore(o offer[T], body *atomicfile.File) outcome[T] {
+	defer atomicfile.LockDir(f.fetcher.options.CacheDir)()
+	o.cached = f.cachedByAnother()
+	before, next := f.decide(o)
+	if next.baseline.digest != before.baseline.digest || !next.baseline.Since.Equal(before.baseline.Since) {
+		f.writeVersion(f.baselinePath(), next.baseline, nil)
+	}
+	var download io.Reader
+	if body != nil && next.loaded.digest == o.served.digest {
+		download = body.Written()
+	}
+	if !f.writeVersion(f.cachePath, next.loaded, download) {
+		next.loaded.validators = validators{} // so that the next request brings the body back
+	}
+	return next
 }
 
 func (f *File[T]) publish(next state[T], succeeded bool) {
