@@ -32,6 +32,7 @@ linters:
         - (io.ReadCloser).Close
         - (net.Listener).Close
         - (*archive/zip.ReadCloser).Close
+        - (*rdap-redirector/resolver.Resolver).Close
         - (*debug/elf.File).Close
 
 issues:

@@ -16,6 +16,7 @@ import (
 	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/textfile"
+	"rdap-redirector/internal/wiring"
 	"rdap-redirector/registry"
 )
 
@@ -40,7 +41,7 @@ func (in *invocation) check(context.Context) int {
 		return in.fail(exitUsage, err)
 	}
 	for _, path := range in.operands {
-		c.path(settings.ExpandHome(path))
+		c.path(wiring.ExpandHome(path))
 	}
 	switch {
 	case c.problems > 0:

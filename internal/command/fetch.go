@@ -13,7 +13,7 @@ import (
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/command/settings"
+	"rdap-redirector/internal/wiring"
 	"rdap-redirector/registry"
 )
 
@@ -29,12 +29,11 @@ func (in *invocation) fetch(ctx context.Context) int {
 	if len(in.operands) != 1 || in.operands[0] == "" {
 		return in.misuse(errors.New("fetch takes one directory"))
 	}
-	dir, source := settings.ExpandHome(in.operands[0]), in.settings.Catalog.Source
+	dir, source := wiring.ExpandHome(in.operands[0]), in.settings.Catalog.Source
 	if _, err := catalog.Inspect(source); err != nil {
 		return in.fail(exitUsage, catalog.Locate("--source", err))
 	}
-	options := in.fetcherOptions()
-	options.Logger = nil // failures are reported below
+	options := in.wiringOptions().Fetcher // it has no logger, as failures are reported below
 	if !options.Offline {
 		options.CacheDir = ""
 	}

@@ -15,7 +15,6 @@ import (
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/refusal"
 	"rdap-redirector/internal/textfile"
-	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
 
@@ -47,8 +46,7 @@ func (in *invocation) lookup(ctx context.Context) int {
 	if err != nil {
 		return in.fail(exitUsage, err)
 	}
-	s.catalog.Refresh(ctx)
-	in.reportMissing(s, matcher.Override, matcher.Supplement)
+	s.AwaitFiles(ctx, in.say)
 
 	decider := decision.Of(s.redirector)
 	status := exitOK
@@ -59,8 +57,7 @@ func (in *invocation) lookup(ctx context.Context) int {
 		}
 		if awaitsStats && row.Problem == "" && decider.Decide(row.Text).IsNumber {
 			awaitsStats = false
-			s.catalog.RefreshStats(ctx)
-			in.reportMissing(s, matcher.RIRStats)
+			s.AwaitStats(ctx, in.say)
 		}
 		result := answer{explainRow(s.redirector, row), row.Line}
 		if err := in.print(result); err != nil {

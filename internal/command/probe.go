@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"rdap-redirector/internal/outbound/probe"
-	"rdap-redirector/matcher"
 )
 
 const probeDetails = `
@@ -34,8 +33,7 @@ func (in *invocation) probe(ctx context.Context) int {
 	if err != nil {
 		return in.fail(exitUsage, err)
 	}
-	s.catalog.Refresh(ctx)
-	in.reportMissing(s, matcher.Override, matcher.Supplement)
+	s.AwaitFiles(ctx, in.say)
 	targets, err := probeTargets(s, in.operands)
 	if err != nil {
 		return in.misuse(err)
@@ -58,7 +56,7 @@ func (in *invocation) probe(ctx context.Context) int {
 
 func probeTargets(s *service, names []string) (targets []probe.Target, err error) {
 	if len(names) == 0 {
-		for _, match := range s.catalog.LocalZones() {
+		for _, match := range s.Catalog.LocalZones() {
 			targets = append(targets, probe.Target{Zone: match.Entry, Name: "nic." + match.Entry, BaseURL: match.Service.URL().String()})
 		}
 		if len(targets) == 0 {

@@ -47,7 +47,7 @@ func (in *invocation) serve(ctx context.Context) int {
 	if err != nil {
 		return in.fail(exitUsage, err)
 	}
-	s.catalog.LoadStats() // before any listener opens: a proxy that asks no /readyz must not get redirects that loop
+	s.Catalog.LoadStats() // before any listener opens: a proxy that asks no /readyz must not get redirects that loop
 	in.logStart(s)
 	endpoints, err := in.listen(ctx, s)
 	defer in.shutDown(s, endpoints)
@@ -58,7 +58,7 @@ func (in *invocation) serve(ctx context.Context) int {
 	for _, e := range endpoints {
 		go func() { failed <- e.Serve(e.listener) }()
 	}
-	background.Go(func() { s.catalog.Run(ctx) })
+	background.Go(func() { s.Catalog.Run(ctx) })
 	in.notifyReady()
 
 	var drained <-chan time.Time
@@ -69,7 +69,7 @@ func (in *invocation) serve(ctx context.Context) int {
 			if in.settings.Config != "" {
 				in.log.Warn("the config file is not reread; restart to apply a change to it")
 			}
-			s.fetcher.RefreshAll()
+			s.Fetcher.RefreshAll()
 		case <-stop:
 			if s.draining.Swap(true) {
 				return exitOK // a second signal cuts the drain short
@@ -92,7 +92,7 @@ func loadCertificates(s *settings.Settings) (*server.Certificates, error) {
 }
 
 func (in *invocation) logStart(s *service) {
-	status := s.catalog.Status()
+	status := s.Catalog.Status()
 	in.log.Info("starting", "version", version(), "source", status.Files[0].Source, "cache_dir", in.settings.Fetcher.CacheDir)
 	if in.settings.Recommended {
 		in.log.Info("using the recommended defaults", "turned_on", strings.Join(in.settings.TurnedOn, " "))

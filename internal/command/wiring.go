@@ -2,7 +2,6 @@ package command
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"path"
@@ -10,23 +9,20 @@ import (
 	"sync/atomic"
 	"time"
 
-	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
-	"rdap-redirector/internal/command/logging"
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/server/metrics"
 	"rdap-redirector/internal/server/screen"
 	"rdap-redirector/internal/server/web"
-	"rdap-redirector/matcher"
+	"rdap-redirector/internal/wiring"
 	"rdap-redirector/redirector"
 )
 
 // service is the packages, wired together.
 type service struct {
-	fetcher    *fetcher.Fetcher
-	catalog    *catalog.Catalog
+	*wiring.Core
 	redirector *redirector.Redirector
 	metrics    *metrics.Metrics // nil unless an admin listener serves them
 	relay      *relay.Relay     // nil unless it is on
@@ -34,25 +30,20 @@ type service struct {
 	draining   atomic.Bool
 }
 
-func (in *invocation) fetcherOptions() fetcher.Options {
-	options := in.settings.Fetcher
-	options.UserAgent, options.Logger = userAgent(), in.log
+func (in *invocation) wiringOptions() wiring.Options {
+	options := in.settings.Options
+	options.Fetcher.UserAgent = userAgent()
 	return options
 }
 
 // newService loads what is on disk. An error is a mistake in the settings or in a local file.
 func (in *invocation) newService(ctx context.Context) (*service, error) {
-	// A mistake that stops the start is reported as that, and not as the fetcher's warning too.
-	fetching := in.fetcherOptions()
-	held := logging.Hold(in.log.Handler())
-	fetching.Logger = slog.New(held)
-	s := &service{fetcher: fetcher.New(fetching)}
-	var err error
-	if s.catalog, err = catalog.Open(ctx, s.fetcher, in.settings.Catalog, in.log); err != nil {
+	core, err := wiring.Open(ctx, in.wiringOptions(), in.log)
+	if err != nil {
 		return nil, err
 	}
-	held.Release()
-	status := func() catalog.Status { return in.withCertificate(s.catalog.Status()) }
+	s := &service{Core: core}
+	status := func() catalog.Status { return in.withCertificate(s.Catalog.Status()) }
 	if in.settings.AdminListen != "" && in.queue != nil {
 		s.metrics = metrics.New(version(), status, in.queue.Dropped)
 		if in.certificates != nil {
@@ -62,24 +53,23 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 
 	screening := in.settings.Screen
 	screening.FilesPath = path.Join("/", in.settings.Redirector.BasePath, web.MirrorPath) + "/"
-	screen, publicURLs := screen.New(screening), in.settings.Catalog.PublicURLs
+	screen := screen.New(screening)
 	options := in.settings.Redirector
-	options.Table, options.Draining, options.Logger = s.catalog.Table, s.draining.Load, in.log
-	options.PublicURLs, options.MissingLayers = publicURLs, s.catalog.MissingLayers
+	options.Draining = s.draining.Load
 	options.Screen, options.RateLimitNotice = screen.Judge, screen.Notice()
 	options.Notices = append([]redirector.Notice{web.MirrorNotice()}, options.Notices...)
 	options.Observe = in.observer(s.metrics, screen)
-	if in.settings.Relaying {
+	if in.settings.Relaying && in.name == "serve" { // no other command is to read or report its pauses
 		s.relay = in.newRelay(s.metrics)
 		options.Relay = s.relay.Serve
 		s.headers = relay.Headers()
 	}
-	if s.redirector, err = redirector.New(options); err != nil {
+	if s.redirector, err = core.NewRedirector(options); err != nil {
 		return nil, err
 	}
 	site := web.Site{
-		Redirector: s.redirector, Catalog: s.catalog, Status: status, Identify: screen.Identify,
-		PublicURLs: publicURLs, Version: version(), Relay: in.settings.Relaying,
+		Redirector: s.redirector, Catalog: s.Catalog, Status: status, Identify: screen.Identify,
+		PublicURLs: options.PublicURLs, Version: version(), Relay: in.settings.Relaying,
 	}
 	if s.relay != nil {
 		site.Pauses = s.relay.Records.Pacer().Pauses
@@ -87,15 +77,6 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	site.Mount()
 	s.headers = slices.Concat(s.headers, screen.Headers(), web.Headers())
 	return s, nil
-}
-
-// reportMissing tells the user of a command which of the given layers it has to do without.
-func (in *invocation) reportMissing(s *service, layers ...matcher.Source) {
-	for _, layer := range layers {
-		if why := s.catalog.WhyMissing(layer); why != "" {
-			in.say(fmt.Sprintf("answering without --%s, which is missing: %s", layer, why))
-		}
-	}
 }
 
 // withCertificate adds a failed renewal to the warnings. Its cause names local paths, so it stays in the log.

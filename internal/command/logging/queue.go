@@ -1,3 +1,5 @@
+// Package logging decides when log lines are written, so that a log never holds up
+// the service.
 package logging
 
 import (

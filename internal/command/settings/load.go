@@ -12,6 +12,7 @@ import (
 
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/wiring"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
@@ -51,25 +52,26 @@ func (l *Loader) Load(environ []string) (*Settings, error) {
 	s := l.settings
 	l.Flags.Visit(func(flag *pflag.Flag) { s.origins[flag.Name] = "--" + flag.Name })
 	l.readEnvironment(environ)
-	if s.Config = ExpandHome(s.Config); s.Config != "" {
+	if s.Config = wiring.ExpandHome(s.Config); s.Config != "" {
 		l.readConfig(s.Config)
 	}
 	if s.Recommended {
 		l.recommend()
 	}
-	s.expandPaths()
-	s.Catalog.Offline = s.Fetcher.Offline
+	s.TLSCert, s.TLSKey = wiring.ExpandHome(s.TLSCert), wiring.ExpandHome(s.TLSKey)
+	s.Complete()
 	l.checkTogether()
 	return s, errors.Join(l.mistakes.Errors()...)
 }
 
 // recommend comes last, so that a setting given in any way beats it.
 func (l *Loader) recommend() {
-	for _, flag := range recommended {
-		name, text, _ := strings.Cut(strings.TrimPrefix(flag, "--"), "=")
-		if !l.settings.Given(name) {
-			l.apply(name, "--recommended", []string{cmp.Or(text, "true")})
-			l.settings.TurnedOn = append(l.settings.TurnedOn, flag)
+	s := l.settings
+	for _, recommendation := range wiring.Recommendations() {
+		name, _, _ := strings.Cut(strings.TrimPrefix(recommendation.Flag, "--"), "=")
+		if !s.Given(name) {
+			recommendation.Apply(&s.Options)
+			s.TurnedOn = append(s.TurnedOn, recommendation.Flag)
 		}
 	}
 }

@@ -11,11 +11,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"rdap-redirector/fetcher"
-	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/server/screen"
-	"rdap-redirector/redirector"
+	"rdap-redirector/internal/wiring"
 	"rdap-redirector/registry"
 )
 
@@ -24,12 +22,10 @@ type Settings struct {
 	Config      string
 	Recommended bool
 
-	Catalog    catalog.Options
-	Fetcher    fetcher.Options
-	Redirector redirector.Options
-	Screen     screen.Options
-	Relay      records.Options
-	Relaying   bool
+	wiring.Options
+	Screen   screen.Options
+	Relay    records.Options
+	Relaying bool
 
 	Listen, TLSListen, AdminListen string
 	TLSCert, TLSKey                string
@@ -79,7 +75,7 @@ func (s *Settings) declare() []Group {
 	}
 
 	f := group(Data)
-	f.StringVar(&s.Catalog.Source, "source", "https://data.iana.org/rdap/", "read IANA's bootstrap files from this `DIR|URL`")
+	f.StringVar(&s.Catalog.Source, "source", wiring.DefaultSource, "read IANA's bootstrap files from this `DIR|URL`")
 	f.StringVar(&s.Fetcher.CacheDir, "cache-dir", defaultCacheDir(), "keep downloads in `DIR`, so that a restart needs no network; \"\" keeps none")
 	f.Var(toggle(&s.Fetcher.Offline), "offline", "download no data; a URL's files are read from the cache alone")
 	f.Var(toggle(&s.Fetcher.AllowHTTP), "allow-http-source", "accept plain http URLs as sources, even if they are not on loopback")
@@ -98,8 +94,8 @@ func (s *Settings) declare() []Group {
 	f.Var(many(&s.Catalog.PublicURLs, "URL", false, registry.ParseBaseURL), "public-url", "this service's own base URL; a query that would be redirected there gets 421")
 	f.Var(one(&s.Redirector.RedirectStatus, "CODE", "302", statusCode), "redirect-status", "the status of a redirect: 301, 302, 303 or 307")
 	f.Var(one(&s.Redirector.MissStatus, "CODE", "404", statusCode), "miss-status", "the status when no server is known: 404 or 501")
-	f.Var(one(&s.Redirector.MaxAge, "DURATION", "1h", duration), "max-age", "how long a redirect may be cached")
-	f.Var(optional(&s.Redirector.TLDServer, "URL", "https://rdap.iana.org/", registry.ParseBaseURL), "tld-server", "the server to ask for a TLD's own record, as in /domain/com; \"\" asks that TLD's registry")
+	f.Var(one(&s.Redirector.MaxAge, "DURATION", wiring.DefaultMaxAge, duration), "max-age", "how long a redirect may be cached")
+	f.Var(optional(&s.Redirector.TLDServer, "URL", wiring.DefaultTLDServer, registry.ParseBaseURL), "tld-server", "the server to ask for a TLD's own record, as in /domain/com; \"\" asks that TLD's registry")
 	f.Var(toggle(&s.Redirector.RegisteredDomain), "registered-domain", "look up www.example.co.uk as example.co.uk, which its registry holds")
 	f.Var(toggle(&s.Redirector.MatchScheme), "match-scheme", "redirect a plain http request to an http base URL, if the registry has one")
 	f.Var(many(&s.Redirector.ForwardParams, "NAME", true, text), "forward-param", "pass this query parameter on to the registry")
@@ -128,7 +124,7 @@ func (s *Settings) declare() []Group {
 	f.Var(one(&s.Screen.ClientIPHeader, "NAME", "X-Forwarded-For", headerName), "client-ip-header", "the header in which trusted proxies give the client's address")
 
 	f = group(General)
-	f.Var(toggle(&s.Recommended), "recommended", "change the defaults to "+strings.Join(recommended, " "))
+	f.Var(toggle(&s.Recommended), "recommended", "change the defaults to "+recommendedFlags())
 	f.StringVar(&s.Config, "config", "", "read settings, notices and extensions from this YAML `FILE`")
 	f.Var(toggle(&s.AccessLog), "access-log", "log each request's client address and path")
 	f.Var(one(&s.LogLevel, "LEVEL", "info", logLevel), "log-level", "the least level to log: debug, info, warn or error; debug may show client addresses")
@@ -144,8 +140,13 @@ func (s *Settings) declare() []Group {
 	return groups
 }
 
-// recommended is the answers that are better than the RFCs' defaults.
-var recommended = []string{"--unlisted-tlds", "--registered-domain", "--rir-stats=all", "--miss-status=501"}
+func recommendedFlags() string {
+	var flags []string
+	for _, recommendation := range wiring.Recommendations() {
+		flags = append(flags, recommendation.Flag)
+	}
+	return strings.Join(flags, " ")
+}
 
 // defaultListen is changed by the linker for the container image.
 var defaultListen = "127.0.0.1:8080"

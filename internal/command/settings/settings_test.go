@@ -12,6 +12,7 @@ import (
 	"unicode/utf16"
 
 	"rdap-redirector/internal/testkit"
+	"rdap-redirector/internal/wiring"
 )
 
 func load(t *testing.T, args, environ, config string) (*Settings, error) {
@@ -174,7 +175,7 @@ func TestHomeAndDays(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 	_ = os.MkdirAll("~/old-cache", 0o700)
-	if got := ExpandHome("~/old-cache"); got != "~/old-cache" {
+	if got := wiring.ExpandHome("~/old-cache"); got != "~/old-cache" {
 		t.Errorf("a cache under a directory named ~ is lost: %s", got)
 	}
 }

@@ -1,4 +1,4 @@
-package settings
+package wiring
 
 import (
 	"os"
@@ -25,13 +25,4 @@ func ExpandHome(path string) string {
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
-}
-
-func (s *Settings) expandPaths() {
-	for _, path := range []*string{&s.Catalog.Source, &s.Catalog.Override, &s.Catalog.Supplement, &s.Fetcher.CacheDir, &s.TLSCert, &s.TLSKey} {
-		*path = ExpandHome(*path)
-	}
-	for i, path := range s.Catalog.RIRStats {
-		s.Catalog.RIRStats[i] = ExpandHome(path)
-	}
 }

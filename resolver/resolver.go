@@ -1,0 +1,127 @@
+// Package resolver gives a Go program the answers of the rdap-redirector binary: which RDAP
+// server holds a name, an address, an AS number or a handle.
+//
+//	r, err := resolver.Open(ctx, resolver.Options{Recommended: true})
+//	if err != nil {
+//		return err
+//	}
+//	defer r.Close()
+//	fmt.Println(r.Explain("www.example.co.uk").Location)
+//
+// It downloads IANA's bootstrap files and keeps them fresh. It asks no registry.
+package resolver
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net/http"
+	"slices"
+	"sync"
+
+	"rdap-redirector/internal/sendonce"
+	"rdap-redirector/internal/wiring"
+	"rdap-redirector/redirector"
+)
+
+// Options each mean what the binary's flag of that name means. The zero value works.
+type Options struct {
+	// Recommended adds the servers that IANA does not list and the RIRs' statistics, looks up a host
+	// name as its registered domain, and answers 501 in place of 404 when no server is known.
+	Recommended bool
+
+	Source   string // a URL or a directory with IANA's files; default IANA's own URL
+	CacheDir string // keeps downloads for the next Open; "" writes nothing to disk
+	Offline  bool   // download nothing, and read URLs from CacheDir alone
+
+	Override   string // a URL or a directory with entries that beat all others
+	Supplement string // a URL or a directory with entries that fill gaps in IANA's
+
+	// RIRStats are statistics files, directories of them, URLs, or "all". With Recommended, nil stands
+	// for "all", which is a download of some 46 MB. An empty list that is not nil does without them.
+	RIRStats []string
+
+	Logger *slog.Logger // nil logs nothing
+}
+
+func (o Options) wired() wiring.Options {
+	w := wiring.Defaults()
+	if o.Recommended {
+		for _, recommendation := range wiring.Recommendations() {
+			recommendation.Apply(&w)
+		}
+	}
+	if o.RIRStats != nil {
+		w.Catalog.RIRStats = slices.DeleteFunc(slices.Clone(o.RIRStats), func(location string) bool { return location == "" })
+	}
+	w.Catalog.Source, w.Catalog.Override, w.Catalog.Supplement = cmp.Or(o.Source, w.Catalog.Source), o.Override, o.Supplement
+	w.Fetcher.CacheDir, w.Fetcher.Offline = o.CacheDir, o.Offline
+	w.Complete()
+	return w
+}
+
+// Resolver is safe for concurrent use.
+type Resolver struct {
+	redirector *redirector.Redirector
+	close      func()
+}
+
+// Open waits for the first data as the lookup command does, and keeps it fresh until Close.
+// ctx limits only that wait, and Open fails if it ends first. Open also fails for a mistake in
+// the options or in a local file.
+//
+// A source that is down is no error. The Resolver then answers from the cache or from a small
+// built-in table, gives the reason "data-not-loaded" where it cannot tell, and keeps trying.
+func Open(ctx context.Context, options Options) (*Resolver, error) {
+	log, wired := cmp.Or(options.Logger, slog.New(slog.DiscardHandler)), options.wired()
+	// Downloads are hours apart, and a connection that was kept would outlive Close.
+	wired.Fetcher.Transport = sendonce.Fresh(http.DefaultTransport)
+	endDials := func() {
+		if own, ok := wired.Fetcher.Transport.(*http.Transport); ok {
+			own.CloseIdleConnections()
+		}
+	}
+	defer endDials()
+
+	core, err := wiring.Open(ctx, wired, log)
+	if err != nil {
+		return nil, err
+	}
+	warn := func(line string) { log.Warn(line) }
+	var loading sync.WaitGroup
+	loading.Go(func() { core.AwaitStats(ctx, warn) })
+	core.AwaitFiles(ctx, warn)
+	loading.Wait()
+	handler, err := core.NewRedirector(wired.Redirector)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+
+	life, stop := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { core.Catalog.Run(life) })
+	return &Resolver{handler, func() {
+		stop()
+		running.Wait()
+		endDials()
+	}}, nil
+}
+
+// Explain says where a query goes, and why. It takes what a person would paste: a name, URL, e-mail
+// address, IP address, prefix, AS number, handle or RDAP path. If the result has no Location,
+// its Reason says why. That never means that a name is free.
+func (r *Resolver) Explain(text string) redirector.Explanation {
+	return r.redirector.Explain(text, true)
+}
+
+// ServeHTTP answers the RDAP routes as the binary does, and also /explain, /healthz and /readyz.
+func (r *Resolver) ServeHTTP(w http.ResponseWriter, request *http.Request) {
+	r.redirector.ServeHTTP(w, request)
+}
+
+// Close stops the refreshing, and waits until it has stopped. The Resolver goes on
+// answering from the data that it has. Close always returns nil, and may be called again.
+func (r *Resolver) Close() error {
+	r.close()
+	return nil
+}
