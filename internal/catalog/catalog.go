@@ -19,14 +19,15 @@ import (
 
 // Options name the layers. A source is a base URL or a directory.
 type Options struct {
-	Source       string
-	Override     string
-	Supplement   string
-	RIRStats     []string // files, URLs, or "all"
-	UnlistedTLDs bool
-	NoStarter    bool
-	Offline      bool               // as the fetcher is
-	PublicURLs   []registry.BaseURL // a catch-all is never sent to these
+	Source          string
+	Override        string
+	Supplement      string
+	RIRStats        []string // files, URLs, or "all"
+	UnlistedTLDs    bool
+	UnlistedUnasked bool // the user has not asked for that layer, so is not told where IANA has caught up with it
+	NoStarter       bool
+	Offline         bool               // as the fetcher is
+	PublicURLs      []registry.BaseURL // a catch-all is never sent to these
 }
 
 // Catalog is the loaded files and the table built from them.

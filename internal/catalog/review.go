@@ -19,7 +19,7 @@ func (b *builder) review() {
 		return matcher.New(slices.DeleteFunc(slices.Clone(b.layers), func(l matcher.Layer) bool { return l.Source != matcher.IANA }), nil)
 	})
 	for _, layer := range b.layers {
-		if !isLocal(layer.Source) {
+		if !isLocal(layer.Source) || layer.Source == matcher.Unlisted && b.options.UnlistedUnasked {
 			continue
 		}
 		for entry := range allEntries(layer.File) {

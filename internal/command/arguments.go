@@ -46,7 +46,7 @@ func (in *invocation) checkSwitches(flags *pflag.FlagSet) error {
 		case "true", "false", "yes", "on", "off":
 			return fmt.Errorf("%s takes no separate value, and got %q; write %s=%s", arg, next, arg, next)
 		case "no", "0", "1": // a TLD and two AS numbers as well
-			if name != "json" {
+			if !slices.Contains([]string{"json", "csv", "registrar"}, name) {
 				in.say(fmt.Sprintf("%s is on, and %q is an argument; as its value, write %s=%s", arg, next, arg, next))
 			}
 		}

@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"strings"
 	"syscall"
+	"time"
 
 	"rdap-redirector/internal/command/logging"
 	"rdap-redirector/internal/command/settings"
@@ -26,16 +27,16 @@ type Process struct {
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
 
-	StdinIsTerminal, StderrIsTerminal bool
+	StdinIsTerminal, StdoutIsTerminal, StderrIsTerminal bool
 }
 
 // Exit statuses.
 const (
 	exitOK        = 0
-	exitFailure   = 1 // lookup: no server is known; check: problems were found
+	exitFailure   = 1 // lookup, get: no server is known, or no answer came; check: problems were found
 	exitUsage     = 2 // a bad argument or setting
-	exitNotLoaded = 3 // lookup: the data needed is not loaded
-	exitNoOutput  = 4 // lookup: the output could not be written
+	exitNotLoaded = 3 // lookup, get: the data needed is not loaded
+	exitNoOutput  = 4 // lookup, get: the output could not be written
 )
 
 // invocation is one run of a command.
@@ -49,8 +50,9 @@ type invocation struct {
 	queue        *logging.Queue       // behind Stderr, while serving
 	certificates *server.Certificates // while serving HTTPS
 
-	json, ready, merged bool
-	column              string
+	json, csv, ready, merged, registrar bool
+	column, resume                      string
+	maxPause                            time.Duration
 }
 
 type command struct {
@@ -71,6 +73,11 @@ func commands() []command {
 		{
 			name: "lookup", operands: "[TEXT...]", summary: "say where queries would be redirected, and why", run: (*invocation).lookup,
 			details: lookupDetails, ownFlags: []string{"json", "column"}, groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
+		},
+		{
+			name: "get", operands: "[TEXT...]", summary: "fetch the records for queries, or for a whole list", run: (*invocation).get,
+			details: getDetails, ownFlags: []string{"csv", "json", "column", "registrar", "resume", "max-pause"},
+			groups: []string{settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.General},
 		},
 		{
 			name: "fetch", operands: "DIR", summary: "download the bootstrap files into a directory", run: (*invocation).fetch,
@@ -98,6 +105,10 @@ func Run(ctx context.Context, process Process) int {
 	flags := in.loader.Flags
 	flags.BoolVar(&in.json, "json", false, "print one JSON object for each query, on one line")
 	flags.StringVar(&in.column, "column", "", "take each query from the column with this `NAME|NUMBER`, or from this member of JSON lines")
+	flags.BoolVar(&in.csv, "csv", false, "print a header, and one row of CSV for each query")
+	flags.BoolVar(&in.registrar, "registrar", false, "also fetch each domain's record at its registrar, for the facts that the registry's lacks")
+	flags.StringVar(&in.resume, "resume", "", "keep each answer in `DIR`, and ask only for those that are not yet there")
+	flags.Var(settings.Duration(&in.maxPause, "5m"), "max-pause", "wait out a registry's pause if it is no longer than this")
 	flags.BoolVar(&in.ready, "ready", false, "ask /readyz in place of /healthz")
 	flags.BoolVar(&in.merged, "merged", false, "write the files with every layer in force")
 	help, version := flags.BoolP("help", "h", false, ""), flags.Bool("version", false, "")

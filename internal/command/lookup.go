@@ -21,8 +21,8 @@ import (
 const lookupDetails = `
 TEXT is a name, URL, e-mail address, IP address, prefix, range, AS number,
 handle or RDAP path. No registry is asked, so the answer does not say whether
-a name is registered. Data files that have expired are downloaded first, unless
---offline is given.
+a name is registered; get does. Data files that have expired are downloaded
+first, unless --offline is given.
 
 With no TEXT, or with "-", the queries are read from standard input. That may be
 a list with one query on each line, or a table with commas, semicolons or tabs.
@@ -50,14 +50,13 @@ func (in *invocation) lookup(ctx context.Context) int {
 
 	decider := decision.Of(s.redirector)
 	status := exitOK
-	awaitsStats := len(in.settings.Catalog.RIRStats) > 0
+	awaitStats := in.statsOnDemand(ctx, s)
 	for row, err := range in.queries(decider) {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 		}
-		if awaitsStats && row.Problem == "" && decider.Decide(row.Text).IsNumber {
-			awaitsStats = false
-			s.AwaitStats(ctx, in.say)
+		if row.Problem == "" {
+			awaitStats(row.Text)
 		}
 		result := answer{explainRow(s.redirector, row), row.Line}
 		if err := in.print(result); err != nil {

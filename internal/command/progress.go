@@ -3,12 +3,15 @@ package command
 import (
 	"fmt"
 	"io"
+
+	"rdap-redirector/internal/textfile"
 )
 
 // progress is one line of a terminal. Anywhere else it prints nothing.
 type progress struct {
 	terminal io.Writer
 	label    string
+	width    int // of what is shown
 	bytes    int
 }
 
@@ -16,11 +19,18 @@ func newProgress(w io.Writer, isTerminal bool, label string) *progress {
 	if !isTerminal {
 		w = io.Discard
 	}
-	fmt.Fprintf(w, "\r%s ...", label)
-	return &progress{terminal: w, label: label}
+	p := &progress{terminal: w, label: label}
+	p.show("...")
+	return p
 }
 
-func (p *progress) show(state string) { fmt.Fprintf(p.terminal, "\r%s %s", p.label, state) }
+func (p *progress) show(state string) {
+	const widest = 79 // a line that wraps could not be written over
+	line := []rune(textfile.Printable(p.label + " " + state))
+	line = line[:min(len(line), widest)]
+	fmt.Fprintf(p.terminal, "\r%-*s", p.width, string(line))
+	p.width = len(line)
+}
 
 // Write shows how many bytes have passed.
 func (p *progress) Write(data []byte) (int, error) {
@@ -29,4 +39,9 @@ func (p *progress) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-func (p *progress) clear() { fmt.Fprintf(p.terminal, "\r%*s\r", len(p.label)+12, "") }
+func (p *progress) clear() {
+	if p.width > 0 {
+		fmt.Fprintf(p.terminal, "\r%*s\r", p.width, "")
+	}
+	p.width = 0
+}

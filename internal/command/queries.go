@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"iter"
@@ -57,6 +58,17 @@ func (in *invocation) queries(decider decision.Decider) iter.Seq2[list.Row, erro
 					return
 				}
 			}
+		}
+	}
+}
+
+// statsOnDemand returns a function to call before each query is decided. It waits for the RIRs' statistics at the first that is a number.
+func (in *invocation) statsOnDemand(ctx context.Context, s *service) func(text string) {
+	lacking := len(in.settings.Catalog.RIRStats) > 0
+	return func(text string) {
+		if lacking && decision.Of(s.redirector).Decide(text).IsNumber {
+			lacking = false
+			s.AwaitStats(ctx, in.say)
 		}
 	}
 }

@@ -71,6 +71,8 @@ type Query struct {
 	Spent  time.Duration // on the answer from which it goes on
 
 	SameHost bool // that answer has just come from the host of URL
+
+	HadTurn func() // is called before each request; may be nil
 }
 
 // Get sends no header but its own, and no credentials. When wanted ends, the query leaves

@@ -76,6 +76,9 @@ func (f *fetch) sendInTurn(wanted context.Context, target *url.URL, request pace
 		return Answer{URL: target, Verdict: NotAsked, Err: refusal, RetryAfter: refusal.RetryAfter}
 	}
 	f.patience -= request.Waited + time.Since(queued)
+	if f.HadTurn != nil {
+		f.HadTurn()
+	}
 
 	sent := time.Now()
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(wanted), f.timeout-f.took)

@@ -2,7 +2,7 @@
 
 // Command bench measures the built binary. Run it from the project's root:
 //
-//	go run ./tools/bench [-source DIR] [-stats GLOB] [-against BINARY] [cpu] [throughput] [startup] [stats] [files] [relay] [crowds] [readers]
+//	go run ./tools/bench [-source DIR] [-stats GLOB] [-against BINARY] [cpu] [throughput] [startup] [stats] [files] [relay] [crowds] [readers] [get] [getmemory]
 //
 // It needs Linux, two cores, and Debian's nginx, HAProxy, wrk and h2load.
 // All traffic is on loopback.
@@ -60,15 +60,15 @@ func main() {
 	b.binary = filepath.Join(b.scratch, "rdap-redirector")
 	output("go", "build", "-o", b.binary, ".")
 
-	parts := map[string]func(){"cpu": b.cpu, "files": b.files, "relay": b.relay, "crowds": b.crowds, "readers": b.readers, "throughput": b.throughput, "startup": b.startup, "stats": b.statsLoad}
+	parts := map[string]func(){"cpu": b.cpu, "files": b.files, "relay": b.relay, "crowds": b.crowds, "readers": b.readers, "throughput": b.throughput, "startup": b.startup, "stats": b.statsLoad, "get": b.get, "getmemory": b.getMemory}
 	chosen := flag.Args()
 	if len(chosen) == 0 {
-		chosen = []string{"cpu", "throughput", "startup", "stats", "files", "relay", "crowds", "readers"}
+		chosen = []string{"cpu", "throughput", "startup", "stats", "files", "relay", "crowds", "readers", "get", "getmemory"}
 	}
 	fmt.Printf("source: %s\n", b.source)
 	for _, name := range chosen {
 		if parts[name] == nil {
-			panic("the parts are cpu, throughput, startup, stats, files, relay, crowds and readers, not " + name)
+			panic("the parts are cpu, throughput, startup, stats, files, relay, crowds, readers, get and getmemory, not " + name)
 		}
 		fmt.Println()
 		parts[name]()

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/pflag"
+
 	"rdap-redirector/registry"
 )
 
@@ -67,6 +69,11 @@ func many[T any](target *[]T, placeholder string, commas bool, parse func(string
 		}
 		return nil
 	}}
+}
+
+// Duration is for a command's own flag, so that it takes what the settings take.
+func Duration(target *time.Duration, initial string) pflag.Value {
+	return one(target, "DURATION", initial, duration)
 }
 
 func toggle(target *bool) *value { return one(target, "bool", "false", boolean) }

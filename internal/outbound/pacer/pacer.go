@@ -35,13 +35,14 @@ type Pacer struct {
 
 	mu       sync.Mutex
 	hosts    map[string]*host
+	givenUp  map[string]error
 	inFlight int
 	stopped  bool
 }
 
 // New returns a Pacer.
 func New(options Options) *Pacer {
-	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}}
+	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}, givenUp: map[string]error{}}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for name, until := range options.Remembered {
@@ -108,9 +109,9 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	select {
 	case err = <-w.outcome:
 	case <-ctx.Done():
-		err = p.giveUp(h, w, ErrAbandoned)
+		err = p.withdraw(h, w, ErrAbandoned)
 	case <-patience.C:
-		err = p.giveUp(h, w, ErrCrowded)
+		err = p.withdraw(h, w, ErrCrowded)
 	}
 	if err != nil {
 		return nil, err
@@ -166,6 +167,8 @@ func (p *Pacer) join(w *waiter) *host {
 // ruleOut says why a request is not to wait, wherever it stands in the queue, or returns nil.
 func (p *Pacer) ruleOut(h *host, w *waiter) error {
 	switch {
+	case p.givenUp[h.name] != nil:
+		return p.givenUp[h.name]
 	case h.paused() > min(w.left(), p.options.MaxPause):
 		return ErrPaused
 	case p.stopped && (w.Hops == 0 || h.untilTurn(w.Request) > 0):
@@ -184,8 +187,8 @@ func (p *Pacer) sweep(h *host) {
 	}
 }
 
-// giveUp returns the waiter's outcome, which is a turn if it has got one meanwhile.
-func (p *Pacer) giveUp(h *host, w *waiter, cause error) error {
+// withdraw returns the waiter's outcome, which is a turn if it has got one meanwhile.
+func (p *Pacer) withdraw(h *host, w *waiter, cause error) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if i := slices.Index(h.queue, w); i >= 0 {
@@ -206,6 +209,14 @@ func (p *Pacer) Stop() {
 	for _, h := range p.hosts {
 		p.advance(h)
 	}
+}
+
+// GiveUp refuses every request for a host, now or later, with a cause.
+func (p *Pacer) GiveUp(name string, cause error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.givenUp[name] = cause
+	p.sweep(p.host(name))
 }
 
 // wake runs when a host's next turn is due. It also forgets hosts, as redirects can name any.

@@ -45,6 +45,18 @@ func (r Rates) Of(host string) (rate float64, limits []Limit) {
 	return rate, limits
 }
 
+// TimeFor estimates how long some requests to a host take, if only its rate and limits hold them up.
+func (r Rates) TimeFor(host string, requests int) (longest time.Duration) {
+	rate, limits := r.Of(host)
+	if rate > 0 {
+		longest = time.Duration(float64(requests) / rate * float64(time.Second))
+	}
+	for _, limit := range limits {
+		longest = max(longest, time.Duration(requests/limit.Count)*limit.Span)
+	}
+	return longest
+}
+
 func lookUp[T any](byHost map[string]T, host string) (value T, found bool) {
 	if value, found = byHost[host]; !found {
 		name, _, _ := net.SplitHostPort(host)

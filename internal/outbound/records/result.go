@@ -62,7 +62,7 @@ func (res *Result) withVerdict(verdict outbound.Verdict, cause error) *Result {
 
 // Failure is a sentence on why there is no record, which is safe to show.
 func (res *Result) Failure() string {
-	what, why := " failed: ", fmt.Sprint("it answered ", res.Status)
+	what := " failed: "
 	switch res.Verdict {
 	case outbound.NotAsked, outbound.Limited:
 		what = " cannot be asked now: "
@@ -71,18 +71,18 @@ func (res *Result) Failure() string {
 	case outbound.TimedOut:
 		what = " gave "
 	}
-	if res.Err != nil {
-		why = cause(res.Err)
-	}
-	return textfile.Printable(problems.Clip(res.Server + what + why + "."))
+	return textfile.Printable(problems.Clip(res.Server + what + res.Cause() + "."))
 }
 
-// cause leaves out the addresses of our own network, which Go's errors hold.
-func cause(err error) string {
-	if _, lookup := errors.AsType[*net.DNSError](err); lookup {
+// Cause leaves out the addresses of our own network, which Go's errors hold.
+func (res *Result) Cause() string {
+	err := res.Err
+	switch _, ofLookup := errors.AsType[*net.DNSError](err); {
+	case err == nil:
+		return fmt.Sprint("it answered ", res.Status)
+	case ofLookup:
 		return "its name could not be resolved"
-	}
-	if errors.Is(err, sendonce.ErrDropped) {
+	case errors.Is(err, sendonce.ErrDropped):
 		return sendonce.ErrDropped.Error()
 	}
 	for failure := new(net.OpError); errors.As(err, &failure); {

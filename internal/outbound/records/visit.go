@@ -24,6 +24,8 @@ type Client struct {
 
 	// Watch returns a context that ends when the client leaves. It is called only for a query that is not in the cache.
 	Watch func() (present context.Context, stop func())
+
+	HadTurn func() // is called before each request that is sent for it; may be nil
 }
 
 // Visit is one client's query. The registry's record and the registrar's share its time.
@@ -55,6 +57,7 @@ func (v *Visit) get(q outbound.Query) (res *Result, origin Origin) {
 	}
 	present, stop := v.client.Watch()
 	defer stop()
+	q.HadTurn = v.client.HadTurn
 	for joined := time.Now(); ; q.Waited = time.Since(joined) {
 		origin = Shared
 		res = v.getter.flights.share(present, q.URL, func(wanted context.Context) (res *Result) {

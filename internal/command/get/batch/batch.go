@@ -1,0 +1,147 @@
+// Package batch gets the records for many queries. Each host has a lane of its own, so that all
+// are asked side by side, whatever the queries' order. The pace is that of package records; this
+// one decides only what to ask next, what to ask again, and when to give a host up.
+package batch
+
+import (
+	"context"
+	"maps"
+	"net/url"
+	"time"
+
+	"rdap-redirector/internal/command/get/journal"
+	"rdap-redirector/internal/command/get/report"
+	"rdap-redirector/internal/outbound/pacer"
+	"rdap-redirector/internal/outbound/records"
+	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/query/refusal"
+)
+
+// Options configure a run. Its functions are all called by the goroutine that has called Run.
+type Options struct {
+	Records     records.Options  // less TTL and Wait
+	Registrar   bool             // get the registrar's record too
+	KeepRecords bool             // an Outcome is to have its records
+	Journal     *journal.Journal // may be nil
+
+	Settle   func(rows []int, outcome report.Outcome) error // an error ends the run
+	Paused   func(pacer.Pause)
+	Progress func(left time.Duration, pauses map[string]time.Time) // a few times a second
+	Warn     func(string)
+}
+
+// Job is one query, and the rows that have it.
+type Job struct {
+	Path    string
+	Target  query.Target
+	Refusal *refusal.Refusal // in place of a Target
+	Rows    []int
+
+	lane      *lane
+	failed    bool            // once, at its present step
+	notBefore time.Time       // for another try
+	link      *url.URL        // to the registrar, once that is its step
+	found     *report.Outcome // at the registry, meanwhile
+}
+
+// Summary is what a user should know when a run is over.
+type Summary struct {
+	Paused  map[string]time.Time // the hosts whose pause was too long, and its end
+	GivenUp map[string]error
+
+	Kept           int // answers that came from the journal
+	Oldest, Newest time.Time
+}
+
+// run is one call of Run. Only its own goroutine touches it.
+type run struct {
+	Options
+	Summary
+	getter *records.Getter
+	events chan func()
+	over   chan struct{}
+	err    error
+
+	open          map[*Job]bool // not yet settled
+	lanes         map[laneKey]*lane
+	hosts         map[string]*health
+	doubted       []doubt
+	heldBytes     int // of the records that wait for their registrar's
+	journalFailed bool
+}
+
+// Run settles every job, unless Settle fails. When ctx ends, it settles the rest as unknown, and does not wait for requests in flight.
+func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
+	r := &run{
+		Options: options, events: make(chan func()), over: make(chan struct{}),
+		Summary: Summary{Paused: map[string]time.Time{}, GivenUp: map[string]error{}},
+		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, hosts: map[string]*health{},
+	}
+	r.getter = records.New(r.recordOptions())
+	defer close(r.over)
+	defer r.getter.Pacer().Stop()
+	for i, job := range jobs {
+		jobs[i], r.open[job] = nil, true // so that a job's memory is free once it is settled
+		r.start(job)
+	}
+
+	began, asked := time.Now(), len(r.open)
+	tick := time.NewTicker(250 * time.Millisecond)
+	defer tick.Stop()
+	r.advanceAll()
+	for len(r.open) > 0 && r.err == nil {
+		select {
+		case event := <-r.events:
+			event()
+		case <-tick.C:
+			r.advanceAll()
+			pauses := r.getter.Pacer().Pauses()
+			maps.DeleteFunc(pauses, func(host string, until time.Time) bool {
+				return time.Until(until) > r.Records.Pacing.MaxPause || r.GivenUp[host] != nil // nobody waits for these
+			})
+			left := r.timeAtThePace(pauses)
+			if done := asked - len(r.open); done > 0 { // slow answers may hold it up more than the pace does
+				left = max(left, time.Since(began)/time.Duration(done)*time.Duration(len(r.open)))
+			}
+			options.Progress(left, pauses)
+		case <-ctx.Done():
+			for job := range r.open {
+				r.giveNoAnswer(job, "", "The run was interrupted.", mayHelp)
+			}
+		}
+	}
+	return r.Summary, r.err
+}
+
+func (r *run) recordOptions() records.Options {
+	const forEver = 365 * 24 * time.Hour // a turn always comes, and only Pacing.MaxPause limits a wait
+	options := r.Records
+	options.TTL, options.Wait = 0, forEver
+	options.Pacing.Paused = func(pause pacer.Pause) {
+		if store := r.Records.Pacing.Paused; store != nil {
+			store(pause)
+		}
+		if !pause.Grown {
+			r.post(func() { r.notePause(pause) })
+		}
+	}
+	return options
+}
+
+// post has the run's goroutine call a function, unless the run is over.
+func (r *run) post(event func()) {
+	select {
+	case r.events <- event:
+	case <-r.over:
+	}
+}
+
+func (r *run) settle(job *Job, outcome report.Outcome) {
+	delete(r.open, job)
+	if job.found != nil {
+		r.heldBytes -= len(job.found.Record)
+	}
+	if r.err == nil {
+		r.err = r.Settle(job.Rows, outcome)
+	}
+}

@@ -1,0 +1,71 @@
+package report_test
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+	"unicode"
+
+	"rdap-redirector/internal/command/get/facts"
+	"rdap-redirector/internal/command/get/report"
+	"rdap-redirector/internal/testkit"
+)
+
+var found = report.Outcome{
+	Result: report.Found, URL: "https://r.example/domain/a.com", Fetched: time.Date(2027, 1, 2, 4, 4, 5, 6, time.FixedZone("", 3600)),
+	Facts:  facts.Facts{Registered: "2001-01-01", Expires: "2028-01-01", Status: []string{"active", "locked"}, Registrar: "Shop, Inc.", Abuse: "a@x"},
+	Record: []byte("{\n\"a\": \"<é>\"}"),
+}
+
+func TestFormats(t *testing.T) {
+	for want, format := range map[string]report.Format{
+		"a.com: found\n  registered  2001-01-01\n  expires     2028-01-01\n  status      active, locked\n  registrar   Shop, Inc.\n  abuse       a@x\n" +
+			"  server      https://r.example/domain/a.com\nx y: invalid\n  line        7\n  detail      Why.\n": report.Text,
+		"line,query,path,result,registered,expires,status,registrar,holder,abuse,url,fetched,detail\n" +
+			`,a.com,/domain/a.com,found,2001-01-01,2028-01-01,"active, locked","Shop, Inc.",,a@x,https://r.example/domain/a.com,2027-01-02T03:04:05Z,` + "\n7,x y,,invalid,,,,,,,,,Why.\n": report.CSV,
+		`{"line":7,"query":"x y","path":"","result":"invalid","registered":"","expires":"","status":[],"registrar":"","holder":"","abuse":"","url":"","fetched":"","detail":"Why."}` + "\n" +
+			`{"line":null,"query":"a.com","path":"/domain/a.com","result":"found","registered":"2001-01-01","expires":"2028-01-01","status":["active","locked"],"registrar":"Shop, Inc.",` +
+			`"holder":"","abuse":"a@x","url":"https://r.example/domain/a.com","fetched":"2027-01-02T03:04:05Z","detail":"","record":{"a":"<é>"}}` + "\n": report.JSON,
+	} {
+		var out strings.Builder
+		w := testkit.Must(report.NewWriter(&out, format))
+		_ = w.Put(1, report.Row{Line: 7, Query: "x y"}, report.Outcome{Result: report.Invalid, Detail: "Why."})
+		_ = w.Put(0, report.Row{Query: "a.com", Path: "/domain/a.com"}, found)
+		if out.String() != want {
+			t.Errorf("got:\n%swant:\n%s", &out, want)
+		}
+	}
+}
+
+func render(format report.Format, text string) string {
+	var out strings.Builder
+	o := report.Outcome{Facts: facts.Facts{Holder: text, Status: []string{text}}, URL: text, Detail: text, Record: []byte(`{"a": "` + "\u009b\x7f\u202e\U000E0001\xff" + `"}`)}
+	_ = testkit.Must(report.NewWriter(&out, format)).Put(0, report.Row{Query: text}, o)
+	return out.String()
+}
+
+func TestNoCellIsAFormula(t *testing.T) {
+	for text, want := range map[string]string{
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@a": "'@a", " =1": "' =1", "＝1": "'＝1", "a;=1": "a;'=1", "\t=1": "\uFFFD=1", "a-b=c; d": "a-b=c; d",
+	} {
+		if row := testkit.Must(csv.NewReader(strings.NewReader(render(report.CSV, text))).ReadAll())[1]; row[1] != want || row[6] != want || row[8] != want {
+			t.Errorf("%q: got %q", text, row)
+		}
+	}
+}
+
+func TestNoFormatHoldsAControlCode(t *testing.T) {
+	const text = "\x1b[2J\u009b\r\n\u202e"
+	for _, format := range []report.Format{report.Text, report.CSV, report.JSON} {
+		if got := render(format, text); strings.ContainsFunc(got, func(c rune) bool { return c != '\n' && !unicode.IsGraphic(c) }) || strings.Count(got, "\n") != strings.Count(render(format, "a"), "\n") {
+			t.Errorf("got %q", got)
+		}
+	}
+	var row struct{ Record map[string]string }
+	if err := json.Unmarshal([]byte(render(report.JSON, "")), &row); err != nil || !reflect.DeepEqual(row.Record, map[string]string{"a": "\u009b\x7f\u202e\U000E0001\uFFFD"}) {
+		t.Errorf("the record has changed: %q, %v", row.Record, err)
+	}
+}
