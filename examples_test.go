@@ -35,7 +35,7 @@ func TestManualExamplesWork(t *testing.T) {
 			t.Run(name+"/"+page, func(t *testing.T) {
 				t.Parallel()
 				examples := strings.Join(findAll(testkit.Read(page), "(?s)```console\n(.*?)```"), "")
-				s := newShell(t, source(t), strings.Contains(examples, "--relay"))
+				s := newShell(t, source(t))
 				for _, step := range strings.Split("\n"+examples, "\n$ ")[1:] {
 					line, want, _ := strings.Cut(step, "\n")
 					if got := s.run(line, want); !matches(got, want) {
@@ -65,6 +65,9 @@ func matches(got, want string) bool {
 	return regexp.MustCompile("(?s)^" + timeOfDay.ReplaceAllLiteralString(pattern, timeOfDay.String()) + "$").MatchString(strings.TrimSpace(got))
 }
 
+// toMocks is a source whose files have the mock in place of every server.
+const toMocks = "to-mocks/"
+
 // shell knows the few commands that the examples use. One mock is IANA and, for the relay, every registry.
 type shell struct {
 	*testing.T
@@ -72,14 +75,14 @@ type shell struct {
 	service   *testkit.Service
 }
 
-func newShell(t *testing.T, source string, relays bool) *shell {
+func newShell(t *testing.T, source string) *shell {
 	s := &shell{T: t, dir: t.TempDir()}
 	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		file, err := os.ReadFile(filepath.Join(source, path.Base(r.URL.Path)))
 		switch {
 		case err != nil:
-			fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":"example.com","links":[{"rel":"related","type":"application/rdap+json","href":"http://%s/rdap.registrar.example/domain/example.com"}]}`, r.Host)
-		case relays:
+			serveRecord(w, r)
+		case strings.HasPrefix(r.URL.Path, "/"+toMocks):
 			fmt.Fprint(w, regexp.MustCompile(`https?://`).ReplaceAllString(string(file), "http://"+r.Host+"/"))
 		default:
 			_, _ = w.Write(file)
@@ -88,6 +91,26 @@ func newShell(t *testing.T, source string, relays bool) *shell {
 	t.Cleanup(mock.Close)
 	s.mock = mock.URL + "/"
 	return s
+}
+
+// serveRecord is every registry, and the registrar of example.com.
+func serveRecord(w http.ResponseWriter, r *http.Request) {
+	entity := func(role, property, value string) string {
+		return fmt.Sprintf(`{"roles":[%q],"vcardArray":["vcard",[[%q,{},"text",%q]]]}`, role, property, value)
+	}
+	switch name := path.Base(r.URL.Path); {
+	case strings.HasPrefix(name, "unused"):
+		w.WriteHeader(http.StatusNotFound)
+	case strings.Contains(r.URL.Path, "/ip/"):
+		fmt.Fprintf(w, `{"objectClassName":"ip network","status":["active"],"entities":[%s,%s]}`, entity("registrant", "fn", "Example Networks"), entity("abuse", "email", "abuse@networks.example"))
+	case strings.Contains(r.URL.Path, "registrar"):
+		fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":%q,"entities":[%s]}`, name, entity("registrant", "org", "Example Holder Ltd"))
+	default:
+		fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":%[1]q,"status":["client transfer prohibited"],"entities":[%[2]s,%[3]s],`+
+			`"events":[{"eventAction":"registration","eventDate":"1995-08-14T04:00:00Z"},{"eventAction":"expiration","eventDate":"2027-08-13T04:00:00Z"}],`+
+			`"links":[{"rel":"related","type":"application/rdap+json","href":"http://%[4]s/rdap.registrar.example/domain/%[1]s"}]}`,
+			name, entity("registrar", "fn", "Example Registrar"), entity("abuse", "email", "abuse@registrar.example"), r.Host)
+	}
 }
 
 var word = regexp.MustCompile(`'[^']*'|"[^"]*"|\S+`)
@@ -100,6 +123,9 @@ func (s *shell) run(line, shown string) string {
 	}
 	// These keep every run on loopback, and out of the user's cache.
 	local := []string{"--rir-stats=", "--relay-allow=127.0.0.1", "--cache-dir=", "--source=" + s.mock + "data.iana.org/rdap/"}
+	if slices.Contains(args, "--relay") || slices.Contains(args, "get") {
+		local = append(local, "--source="+s.mock+toMocks, "--no-starter")
+	}
 	switch last := args[len(args)-1]; {
 	case args[0] == "cat":
 		_ = os.MkdirAll(filepath.Join(s.dir, filepath.Dir(last)), 0o700)
@@ -129,7 +155,7 @@ func (s *shell) run(line, shown string) string {
 	}
 	process.Args, process.Dir, process.Env = append(process.Args, args[1:]...), s.dir, []string{}
 	output, _ := process.CombinedOutput() // the examples show no exit status
-	return string(output)
+	return strings.ReplaceAll(string(output), s.mock, "https://")
 }
 
 // head prints an answer's headers in the order in which the manual shows them, as the server's order varies.

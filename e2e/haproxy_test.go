@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/outbound/relay"
+	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/testkit"
 )
 
@@ -136,7 +136,7 @@ func TestHAProxyWaitsForASlowRelayAndDoesNotRetry(t *testing.T) {
 	startCluster(t, "--relay", "--relay-allow", "127.0.0.1", "--tld-server", mock.URL).front.Expect(t, "/relay/domain/com 504 upstream-timeout")
 	config := testkit.Read(testkit.Path("deploy", "haproxy.cfg"))
 	timeout := testkit.Must(time.ParseDuration(regexp.MustCompile(`timeout server (\w+)`).FindStringSubmatch(config)[1]))
-	if fetches.Load() != 1 || timeout <= (relay.Options{Wait: 8 * time.Second}).LongestAnswer() || strings.Contains(config, "response-timeout") {
+	if fetches.Load() != 1 || timeout <= (records.Options{Wait: 8 * time.Second}).LongestAnswer() || strings.Contains(config, "response-timeout") {
 		t.Errorf("%d fetches; the timeout is %v", fetches.Load(), timeout)
 	}
 }

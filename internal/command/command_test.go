@@ -152,7 +152,7 @@ func TestHealthcheck(t *testing.T) {
 
 func TestHelpFitsATerminal(t *testing.T) {
 	t.Setenv("XDG_CACHE_HOME", "/"+strings.Repeat("long/", 20))
-	for name := range strings.FieldsSeq("serve lookup fetch check probe healthcheck version") {
+	for name := range strings.FieldsSeq("serve lookup get fetch check probe healthcheck version") {
 		for line := range strings.SplitSeq(run(t, command.Process{}, name, "--help").stdout, "\n") {
 			if len(line) > 80 {
 				t.Errorf("%s: %s", name, line)

@@ -22,8 +22,8 @@ import (
 
 const getDetails = `
 This command contacts registries, whose terms may limit bulk use. It takes what
-lookup takes, as TEXT or on standard input, and up to 1,000,000 rows. It asks all
-registries side by side, each no faster than --relay-rate and its known limit.
+lookup takes, as TEXT or on standard input, and up to 1,000,000 rows. It asks
+all registries side by side, each within --relay-rate and its known limit.
 --registered-domain and --unlisted-tlds are on unless you turn them off.
 
 Each row gets one result, with an exit status. The highest counts.

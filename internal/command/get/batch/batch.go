@@ -66,7 +66,8 @@ type run struct {
 	lanes         map[laneKey]*lane
 	hosts         map[string]*health
 	doubted       []doubt
-	heldBytes     int // of the records that wait for their registrar's
+	pausedAt      map[string]time.Time // when each host's last pause began
+	heldBytes     int                  // of the records that wait for their registrar's
 	journalFailed bool
 }
 
@@ -75,7 +76,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 	r := &run{
 		Options: options, events: make(chan func()), over: make(chan struct{}),
 		Summary: Summary{Paused: map[string]time.Time{}, GivenUp: map[string]error{}},
-		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, hosts: map[string]*health{},
+		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, hosts: map[string]*health{}, pausedAt: map[string]time.Time{},
 	}
 	r.getter = records.New(r.recordOptions())
 	defer close(r.over)
@@ -97,7 +98,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 			r.advanceAll()
 			pauses := r.getter.Pacer().Pauses()
 			maps.DeleteFunc(pauses, func(host string, until time.Time) bool {
-				return time.Until(until) > r.Records.Pacing.MaxPause || r.GivenUp[host] != nil // nobody waits for these
+				return time.Until(until) > r.Records.Pacing.MaxPause || !r.Summary.Paused[host].IsZero() || r.GivenUp[host] != nil // nobody waits for these
 			})
 			left := r.timeAtThePace(pauses)
 			if done := asked - len(r.open); done > 0 { // slow answers may hold it up more than the pace does

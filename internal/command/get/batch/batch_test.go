@@ -173,7 +173,7 @@ func limiting(count int, refuse http.HandlerFunc) func(int) http.HandlerFunc {
 		mu.Lock()
 		defer mu.Unlock()
 		served[time.Now().Unix()/60]++
-		return map[bool]http.HandlerFunc{true: record, false: refuse}[served[time.Now().Unix()/60] <= count]
+		return map[bool]http.HandlerFunc{true: slowly(700*time.Millisecond, record), false: refuse}[served[time.Now().Unix()/60] <= count]
 	}
 }
 
@@ -197,6 +197,20 @@ func TestALimitThatWeDoNotKnowLosesNoRow(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestA403ForOneNameIsSettledAsSoonAsTheHostAnswersAnother(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.serve("a", func(n int) http.HandlerFunc {
+			return map[bool]http.HandlerFunc{true: testkit.Reply(403), false: record}[n == 1]
+		})
+		jobs := names("a", 100)
+		for i := range 4 { // the first burst
+			jobs[i].Path = fmt.Sprint("/domain/n", i, ".first")
+		}
+		w.run(jobs)
+		w.want("first", "found:3 unknown:1", 0, time.Second)
+	})
 }
 
 func TestAHostThatOnlyRedirectsMayPauseOften(t *testing.T) {
@@ -255,7 +269,7 @@ func TestWhatIsTriedOnceMore(t *testing.T) {
 	}{
 		"500": {testkit.Reply(500), 2, "may help"}, "503": {testkit.Reply(503), 2, "may help"}, "timeout": {testkit.Hang, 2, "may help"},
 		"drop": {testkit.Drop, 2, "may help"}, "cut": {testkit.Respond(200, "{", "Content-Length", "9"), 2, "may help"},
-		"403": {testkit.Reply(403), 1, "unlikely"}, "400": {testkit.Reply(400), 1, "unlikely"}, "a page": {testkit.Respond(404, "<html>"), 1, "unlikely"},
+		"403": {testkit.Reply(403), 1, "may help"}, "400": {testkit.Reply(400), 1, "unlikely"}, "a page": {testkit.Respond(404, "<html>"), 1, "unlikely"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			inWorld(t, func(w *world) {
@@ -355,13 +369,14 @@ func TestRecordsThatWaitForARegistrarAreBounded(t *testing.T) {
 		w.options.Registrar = true
 		w.options.Records.Pacing.Rates.ByHost = map[string]float64{"shop": 0.01}
 		w.serve("shop", always(registrar))
+		padding := strings.Repeat(" ", 7<<20)
 		w.serve("a", always(func(rw http.ResponseWriter, r *http.Request) {
 			linkTo("http://shop")(rw, r)
-			fmt.Fprint(rw, strings.Repeat(" ", 4<<20))
+			fmt.Fprint(rw, padding)
 		}))
-		w.run(names("a", 20))
-		w.want("a", "found:20", 20, time.Hour)
-		if soon := slices.IndexFunc(w.arrivals["a"], func(at time.Time) bool { return at.Sub(w.began) > time.Minute }); soon < 12 {
+		w.run(names("a", 14))
+		w.want("a", "found:14", 14, time.Hour)
+		if soon := slices.IndexFunc(w.arrivals["a"], func(at time.Time) bool { return at.Sub(w.began) > time.Minute }); soon < 7 {
 			w.Errorf("the registry was held back after %d records; -1 is never", soon)
 		}
 	})
@@ -418,7 +433,10 @@ func TestAnOutputThatFailsEndsTheRun(t *testing.T) {
 		w.serve("a", always(record))
 		w.options.Settle = func([]int, report.Outcome) error { return errors.New("full") }
 		_, err := batch.Run(w.Context(), names("a", 100), w.options)
-		if time.Sleep(time.Minute); err == nil || len(w.arrivals["a"]) > 4 {
+		time.Sleep(time.Minute)
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		if err == nil || len(w.arrivals["a"]) > 4 {
 			w.Errorf("got %v after %d requests", err, len(w.arrivals["a"]))
 		}
 	})

@@ -71,6 +71,7 @@ func (r *run) resolveDoubts(which func(doubt) bool, resolve func(*Job, *records.
 
 func (r *run) notePause(pause pacer.Pause) {
 	r.Options.Paused(pause)
+	r.pausedAt[pause.Host] = time.Now()
 	r.resolveDoubts(func(d doubt) bool { return d.res.Server == pause.Host }, func(job *Job, _ *records.Result) { r.enqueue(job) })
 	h := r.health(pause.Host)
 	h.pauses++
@@ -97,6 +98,8 @@ func (r *run) receive(job *Job, a answer) {
 		r.enqueue(job)
 	case a.Verdict == outbound.NoRoom:
 		r.tryLater(job)
+	case refusal && !r.pausedAt[a.Server].Before(a.sent): // the pause that followed it has overtaken it
+		r.enqueue(job)
 	case refusal:
 		r.doubted = append(r.doubted, doubt{job, a.Result})
 	default:
@@ -108,8 +111,8 @@ func (r *run) noteHealth(job *Job, a answer, refusal bool) {
 	if a.Server != job.lane.host { // which has answered, with a redirect
 		delete(r.hosts, job.lane.host)
 	}
-	if a.Status != 0 && !refusal {
-		r.resolveDoubts(func(d doubt) bool { return d.res.Server == a.Server }, r.fail)
+	if a.Status != 0 && !refusal { // only an answer to a later request shows that the host is not limiting us
+		r.resolveDoubts(func(d doubt) bool { return d.res.Server == a.Server && a.sent.After(d.res.Fetched) }, r.fail)
 	}
 	switch h := r.health(a.Server); {
 	case errors.Is(a.Err, outbound.ErrAddress):
@@ -149,7 +152,7 @@ func (r *run) fail(job *Job, res *records.Result) {
 		r.tryLater(job)
 	case errors.Is(res.Err, outbound.ErrAddress):
 		r.giveNoAnswer(job, res.URL, res.Failure(), needsAllow)
-	case isTransient(res), res.Verdict == outbound.NotAsked:
+	case isTransient(res), res.Verdict == outbound.NotAsked, pacer.Reply{Status: res.Status}.IsRefusal():
 		r.giveNoAnswer(job, res.URL, res.Failure(), mayHelp)
 	default:
 		r.giveNoAnswer(job, res.URL, res.Failure(), unlikely)
