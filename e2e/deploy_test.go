@@ -12,7 +12,9 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -117,6 +119,14 @@ func TestSystemdUnit(t *testing.T) {
 	unit := strings.Replace(testkit.Read(testkit.Path("deploy", "rdap-redirector.service")), "/usr/local/bin/rdap-redirector", testkit.Binary(), 1)
 	path := testkit.Write(t, t.TempDir(), "rdap-redirector.service", unit)
 	testkit.WantText(t, unit, "\nRestartPreventExitStatus=2\n")
+
+	// With the unit's variables, a crash must not end with the status of a bad setting.
+	s := testkit.StartWith(t, func(s *testkit.Service) {
+		s.Dir, s.Env = t.TempDir(), append(s.Env, find(unit, `Environment=(GOTRACEBACK=.*)`))
+	})
+	if _, _ = s.Process.Signal(syscall.SIGQUIT), s.Wait(); s.ProcessState.Exited() || !strings.Contains(unit, "\nLimitCORE=0\n") {
+		t.Errorf("a crash ended with %v, or may dump its core", s.ProcessState)
+	}
 	// An unknown key is only a warning.
 	testkit.WantText(t, run(t, "systemd-analyze", "verify", path), "NOT rdap-redirector.service")
 	run(t, "systemd-analyze", "security", "--offline=true", "--threshold=20", path)
@@ -143,6 +153,7 @@ func TestKubernetesManifests(t *testing.T) {
 	for _, port := range container.Ports {
 		ports[port.Name] = fmt.Sprint(":", port.ContainerPort)
 	}
+	share := testkit.Must(strconv.ParseFloat(strings.TrimSuffix(container.Env[0].Value, "MiB"), 64)) * (1 << 20) / container.Resources.Limits.Memory().AsApproximateFloat64()
 	for what, holds := range map[string]bool{
 		"the deployment selects the pods": maps.Equal(deployment.Spec.Selector.MatchLabels, pod.Labels),
 		"the service selects the pods":    maps.Equal(service.Spec.Selector, pod.Labels),
@@ -152,7 +163,7 @@ func TestKubernetesManifests(t *testing.T) {
 		"the service finds the listener":  ports[service.Spec.Ports[0].TargetPort.StrVal] == s.Listen,
 		"Prometheus finds the metrics":    ":"+pod.Annotations["prometheus.io/port"] == s.AdminListen,
 		"the cache is on the volume":      container.VolumeMounts[0].MountPath == s.Fetcher.CacheDir,
-		"the collector knows the limit":   container.Env[0].Name == "GOMEMLIMIT" && container.Env[0].ValueFrom.ResourceFieldRef.Resource == "limits.memory",
+		"the collector knows the limit":   container.Env[0].Name == "GOMEMLIMIT" && 0.88 < share && share < 0.95,
 		"the drain ends before the kill":  0 < s.Drain && s.Drain+shutdownLimit < time.Duration(*pod.Spec.TerminationGracePeriodSeconds)*time.Second,
 	} {
 		if !holds {

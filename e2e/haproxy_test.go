@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"fmt"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os/exec"
@@ -147,4 +148,35 @@ func TestHAProxyHidesForgedHeaders(t *testing.T) {
 	forged := []string{"X-Forwarded-For: 203.0.113.5", "X-Forwarded-Proto: https"}
 	c.replicas[0].Plain.Expect(t, "/ip/3.0.0.1 403 denied", forged...)
 	c.front.Expect(t, "/ip/3.0.0.1 302 http://ar.example/registry/ip/3.0.0.1", forged...)
+}
+
+func TestHAProxyAnswersAClientThatHasClosedItsSendingSide(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t)
+	for range 50 {
+		conn := c.front.Send(t, "GET /domain/a.com HTTP/1.1\r\nHost: a\r\n\r\n")
+		_ = conn.Conn.(*net.TCPConn).CloseWrite()
+		if answer, err := conn.Next(); err != nil || answer.Verdict() != hit {
+			t.Fatalf("got %+v, %v", answer.Response, err)
+		}
+	}
+}
+
+func TestHAProxyLetsOneReplicaRelay(t *testing.T) {
+	t.Parallel()
+	mock := httptest.NewServer(testkit.File(`{"handle": "A"}`))
+	defer mock.Close()
+	c := startCluster(t, "--relay", "--relay-allow", "127.0.0.1", "--tld-server", mock.URL, "--base-path", "/rdap")
+	relays := func(i int) bool {
+		return strings.Contains(c.replicas[i].Admin.Get(t, "/metrics").Text, "relay_queries_total{")
+	}
+	queries := strings.Repeat("/rdap/relay/domain/com 200\n//rdap/RELAY/domain/com 200\n", 3)
+	if c.front.Expect(t, queries); !relays(0) || relays(1) || relays(2) {
+		t.Error("another replica than the first has relayed")
+	}
+	c.replicas[0].Kill()
+	testkit.Eventually(t, "HAProxy to miss the replica", func() bool { return strings.Contains(c.log.String(), "replica1 is DOWN") })
+	if c.front.Expect(t, queries); !relays(1) || relays(2) {
+		t.Error("the second replica has not taken over alone")
+	}
 }

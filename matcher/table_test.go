@@ -68,10 +68,10 @@ var spaces = map[string]space{
 	}),
 	"AS numbers": {
 		draw: func(rng *rand.Rand, isEntry bool) registry.Resource {
-			first := []int{0, 1<<32 - 100}[rng.IntN(2)] + rng.IntN(100)
+			first := []int64{0, 1<<32 - 100}[rng.IntN(2)] + rng.Int64N(100)
 			last := first
 			if isEntry {
-				last = min(first+rng.IntN(40), 1<<32-1)
+				last = min(first+rng.Int64N(40), 1<<32-1)
 			}
 			return testkit.Must(registry.ParseASRange(fmt.Sprint(first, "-", last)))
 		},

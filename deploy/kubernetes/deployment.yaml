@@ -42,9 +42,9 @@ spec:
             - --log-format=json
           env:
             # Go's collector then works harder near the limit, before the kernel would kill the pod.
+            # Keep it at 90% of limits.memory, as Go does not count all of the process's memory.
             - name: GOMEMLIMIT
-              valueFrom:
-                resourceFieldRef: {resource: limits.memory}
+              value: 230MiB
           ports:
             - {name: http, containerPort: 8080}
             - {name: metrics, containerPort: 9090}

@@ -75,7 +75,7 @@ func missingQueries() []string {
 		case share < 92:
 			paths[i] = fmt.Sprintf("/ip/4000::%x", i)
 		default:
-			paths[i] = fmt.Sprint("/autnum/", 4_000_000_000+i)
+			paths[i] = fmt.Sprint("/autnum/", 4_000_000_000+int64(i))
 		}
 	}
 	return paths

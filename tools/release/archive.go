@@ -61,7 +61,8 @@ func build(version, system, arch string) ([]byte, error) {
 	binary := filepath.Join(scratch, "binary")
 	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", binary,
 		"-ldflags", "-s -w -X rdap-redirector/internal/command.release="+version, ".")
-	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
+	// ARMv6 runs on every Raspberry Pi. Other architectures ignore GOARM.
+	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch, "GOARM=6"), os.Stderr
 	if err := command.Run(); err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 
 func main() {
 	out := flag.String("out", "dist", "directory for the archives")
-	targets := flag.String("targets", "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64", "OS/ARCH pairs")
+	targets := flag.String("targets", "linux/amd64,linux/arm64,linux/arm,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64", "OS/ARCH pairs")
 	flag.Parse()
 	if flag.NArg() != 1 || !regexp.MustCompile(`^\w[\w.+-]*$`).MatchString(flag.Arg(0)) {
 		fmt.Fprintln(os.Stderr, "usage: go run ./tools/release [-out DIR] [-targets LIST] VERSION, such as v1.0.0")
