@@ -32,9 +32,10 @@ type header struct {
 	Format int    `json:"format"`
 	URL    string `json:"url"` // for people; the file's name is the key
 	validators
-	Fetched time.Time `json:"fetched"`
-	Expires time.Time `json:"expires"`
-	Since   time.Time `json:"since,omitzero"` // when this version replaced another; zero counts as long ago
+	Fetched    time.Time `json:"fetched"`
+	Expires    time.Time `json:"expires"`
+	Since      time.Time `json:"since,omitzero"`      // when this version replaced another; zero counts as long ago
+	Downloaded time.Time `json:"downloaded,omitzero"` // when the source last sent the body; only with Spec.MayGoBack
 	hold
 	Absent bool `json:"absent,omitempty"` // the source lacks the file; no body or digest follows
 }
@@ -58,7 +59,11 @@ func (f *File[T]) loadCached() error {
 	cached, err := f.readVersion(f.cachePath)
 	if err == nil {
 		f.report(cached.present())
-		return f.submit(offer[T]{cached: cached}, nil)
+		err = f.submit(offer[T]{cached: cached}, nil)
+		if err == nil && !f.loaded.HeldSince.IsZero() {
+			f.warnOfHold(f.loaded.reason() + "; " + f.howToAccept())
+		}
+		return err
 	}
 	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
 		f.log.Warn("ignoring the cached copy", "path", f.cachePath, "cause", problems.Summary(err.Error()))
@@ -104,6 +109,9 @@ func (h header) within(maxRefresh time.Duration, now time.Time) header {
 	}
 	if h.HeldSince.After(now) {
 		h.HeldSince = now
+	}
+	if h.Downloaded.After(now) {
+		h.Downloaded = time.Time{}
 	}
 	if h.Since.After(now) {
 		h.Since = now

@@ -17,10 +17,15 @@ import (
 type statusError struct {
 	code       int
 	retryAfter time.Duration
+	ofInstance bool // it is from an instance of this program, which has taken the file's name for a query
 }
 
 func (e statusError) Error() string {
-	return fmt.Sprintf("the source answered %d %s", e.code, http.StatusText(e.code))
+	text := fmt.Sprintf("the source answered %d %s", e.code, http.StatusText(e.code))
+	if e.ofInstance {
+		text += "; it is an RDAP redirector, so give the URL of its files, which ends in /registries/ or /registries/merged/"
+	}
+	return text
 }
 
 // Throttled reports whether the source asked for patience.
@@ -37,6 +42,9 @@ func (f *File[T]) download(ctx context.Context) error {
 		f.refused = refused[T]{}
 	}
 	asked := f.loaded
+	if f.spec.MayGoBack && time.Since(asked.Downloaded) >= 24*time.Hour {
+		asked = version[T]{}
+	}
 	if f.refused.cause != nil {
 		asked = f.refused.version
 	}
@@ -62,7 +70,7 @@ func (f *File[T]) download(ctx context.Context) error {
 		f.report(false)
 		return f.receiveAbsence(ctx, response)
 	default:
-		return statusError{code, freshness.RetryAfter(response.Header)}
+		return statusError{code, freshness.RetryAfter(response.Header), response.Header.Get("Redirector-Reason") == "malformed-query"}
 	}
 }
 
@@ -96,6 +104,9 @@ func (f *File[T]) headerOf(response *http.Response, defaultLifetime time.Duratio
 
 func (f *File[T]) receiveBody(response *http.Response) error {
 	header, body := f.headerOf(response, time.Hour), io.Reader(response.Body)
+	if f.spec.MayGoBack {
+		header.Downloaded = header.Fetched
+	}
 	var spool *atomicfile.File // keeps the body until the rules have decided; it is never committed
 	if f.cachePath != "" {
 		spool = atomicfile.Create(f.cachePath)
@@ -119,6 +130,7 @@ func (f *File[T]) receiveUnchanged(response *http.Response, asked version[T]) er
 	// RFC 9111, 4.3.4: what a 304 leaves out stays as stored.
 	served := asked
 	served.header = f.headerOf(response, asked.Expires.Sub(asked.Fetched))
+	served.Downloaded = asked.Downloaded
 	served.ETag, served.LastModified = cmp.Or(served.ETag, asked.ETag), cmp.Or(served.LastModified, asked.LastModified)
 	return f.submit(offer[T]{served: served}, nil)
 }

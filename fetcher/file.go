@@ -32,6 +32,10 @@ type Spec[T any] struct {
 	// that small steps add up, and a short-lived mistake is never the baseline.
 	Drift func(settled, offered T) error
 
+	// MayGoBack says that the source may put an older file in place of a newer one, which a conditional
+	// request would never see. The file is then downloaded without conditions once a day, and after RefreshAll.
+	MayGoBack bool
+
 	// Group is a name that optional files share if their URLs lie in one directory. A 404 for
 	// one of them counts as its removal only while the source still serves another. If the source
 	// serves none of them, it counts as failing. A file's first refresh may wait for those of
@@ -49,6 +53,7 @@ type Status struct {
 	LastSuccess time.Time
 	NextRefresh time.Time
 	HeldSince   time.Time // zero unless downloads are being held back
+	HeldReason  string    // while they are: why, and how to accept one. It outlasts a restart.
 	LastError   error     // nil after a success
 	Failures    uint64
 	CacheError  error // nil unless the last write to Options.CacheDir failed
@@ -119,6 +124,9 @@ func (f *File[T]) Status() Status {
 	status := Status{
 		Absent: f.loaded.digest == absent, LastSuccess: f.loaded.Fetched, HeldSince: f.loaded.HeldSince,
 		LastError: f.lastErr, Failures: f.failures, CacheError: f.cacheErr,
+	}
+	if !status.HeldSince.IsZero() {
+		status.HeldReason = "a download is held back: " + f.loaded.reason() + "; " + f.howToAccept()
 	}
 	if f.url != nil {
 		status.URL = redact(f.url)

@@ -1,6 +1,7 @@
 package fetcher
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,11 +72,14 @@ func (f *File[T]) Run(ctx context.Context) {
 // cacheOnly reports whether the file's source may not be asked.
 func (f *File[T]) cacheOnly() bool { return f.url != nil && f.fetcher.options.Offline }
 
-// startAfresh makes the file due, and forgets what was read or refused.
+// startAfresh makes the file due, and forgets what was read or refused, and when it was last downloaded.
 func (f *File[T]) startAfresh() {
 	f.busy.Lock()
 	f.fetcher.schedule.Delete(f.key)
 	f.fingerprint, f.refused = "", refused[T]{}
+	f.mu.Lock()
+	f.loaded.Downloaded = time.Time{}
+	f.mu.Unlock()
 	f.busy.Unlock()
 	if f.cacheOnly() {
 		f.Load()
@@ -112,11 +116,15 @@ func (f *File[T]) fail(err error) {
 	wait := f.backoff(err)
 	f.postpone(wait)
 	if errors.Is(err, errHeld) {
-		if f.fetcher.health.failed(f.url.Host, f.key, f.key+cause) {
-			f.log.Warn("a download is held back", "cause", cause, "cached_copy", f.cachePath)
-		}
+		f.warnOfHold(cause)
 	} else if f.fetcher.health.failed(f.url.Host, f.key, cause) {
 		f.fetcher.options.Logger.Warn("the source is failing", "host", f.url.Host, "file", path.Base(f.url.Path), "cause", cause, "last_good_copy", f.loaded.present())
 	}
 	f.log.Debug("refresh failed", "cause", cause, "retry_in", wait.Round(100*time.Millisecond).String())
+}
+
+func (f *File[T]) warnOfHold(cause string) {
+	if f.fetcher.health.failed(f.url.Host, f.key, f.key+cmp.Or(f.loaded.HeldReason, cause)) {
+		f.log.Warn("a download is held back", "cause", cause, "cached_copy", f.cachePath)
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"rdap-redirector/internal/problems"
 )
 
 // This file has every rule on which version of a file is the loaded one. It does no I/O, and reads no clock.
@@ -93,7 +95,7 @@ func (r rules[T]) decide(s state[T], o offer[T], now time.Time) outcome[T] {
 	next.loaded.hold = next.loaded.extended(o.served.digest, objections, now)
 	if seen := next.loaded.HeldFor; seen < holdLimit {
 		next.held = fmt.Errorf("%w: %w; it has been seen for %d of the %d hours after which it is accepted (a gap between two checks counts for %d hours at most)",
-			errHeld, cmp.Or(objections...), seen/time.Hour, holdLimit/time.Hour, maxGap/time.Hour)
+			errHeld, reasoned{cmp.Or(objections...), next.loaded.HeldReason}, seen/time.Hour, holdLimit/time.Hour, maxGap/time.Hour)
 		return next
 	}
 	next.loaded, next.outlastedHold = o.served, true // with no Since, so it is its own baseline: it has lasted long enough
@@ -164,7 +166,21 @@ type hold struct {
 	HeldSeen      time.Time     `json:"held_seen,omitzero"`
 	HeldFile      string        `json:"held_file,omitempty"`      // its digest
 	HeldObjection string        `json:"held_objection,omitempty"` // a hash of the text
+	HeldReason    string        `json:"held_reason,omitempty"`    // for people
 }
+
+func (h hold) reason() string {
+	return cmp.Or(h.HeldReason, "it is older or much smaller than the copy in use") // earlier releases stored none
+}
+
+// reasoned is an objection that reads as it does in full.
+type reasoned struct {
+	objection error
+	text      string
+}
+
+func (r reasoned) Error() string { return r.text }
+func (r reasoned) Unwrap() error { return r.objection }
 
 // extended adds the time since the last check. A hold goes on for the same file, and for
 // another one to which the objections read the same. Anything else starts a new hold.
@@ -174,5 +190,5 @@ func (h hold) extended(digest string, objections []error, now time.Time) hold {
 	if digest == h.HeldFile || text == h.HeldObjection {
 		seen = h.HeldFor + min(max(now.Sub(h.HeldSeen), 0), maxGap)
 	}
-	return hold{HeldSince: now.Add(-seen), HeldFor: seen, HeldSeen: now, HeldFile: digest, HeldObjection: text}
+	return hold{HeldSince: now.Add(-seen), HeldFor: seen, HeldSeen: now, HeldFile: digest, HeldObjection: text, HeldReason: problems.Clip(problems.InFull(objections...))}
 }

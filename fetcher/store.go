@@ -11,9 +11,8 @@ import (
 // submit is the one way in for every version of a file: it asks the rules, writes the
 // outcome to the cache, and publishes it. body is that of a download, or nil.
 func (f *File[T]) submit(o offer[T], body *atomicfile.File) error {
-	stores := f.cachePath != "" && o.served.exists()
 	var next outcome[T]
-	if stores {
+	if f.cachePath != "" && o.served.exists() {
 		next = f.decideAndStore(o, body)
 	} else {
 		_, next = f.decide(o)
@@ -25,11 +24,19 @@ func (f *File[T]) submit(o offer[T], body *atomicfile.File) error {
 	switch {
 	case next.held == nil:
 		return nil
-	case stores: // this goes into Status, which names no local path
-		return fmt.Errorf("%w; to accept it now, stop the service if it runs, and remove the cached copy that the log names", next.held)
-	default:
+	case o.served.exists():
+		return fmt.Errorf("%w; %s", next.held, f.howToAccept())
+	default: // the worse version is the cached copy, which a start takes as it is
 		return fmt.Errorf("%w; to accept it now, restart the service", next.held)
 	}
+}
+
+// howToAccept goes into Status, so it names no local path.
+func (f *File[T]) howToAccept() string {
+	if f.cachePath == "" {
+		return "to accept it now, restart the service"
+	}
+	return "to accept it now, stop the service if it runs, and remove the cached copy that the log names"
 }
 
 // decide reads the stored baseline only if the rules miss it, as that would double the time of a start.

@@ -35,11 +35,12 @@ func isBaseURL(value node) bool {
 	return err == nil
 }
 
-// isFlat goes by shape, because "services" is a TLD too.
+// isFlat goes by shape, because "services" is a TLD too. An object with no more than comments is a flat map whose last entry is gone.
 func isFlat(root node) bool {
-	flat := false
+	flat, empty := false, root.shape() == jsonObject
 	for name, value := range root.members {
 		urls := value.shape() == jsonString || value.first().shape() == jsonString
+		empty = empty && isMetadata(name, value)
 		switch key := memberName(name); {
 		case key == "services" && !urls, key == "service" && !urls: // IANA's form, or a slip for it
 			return false
@@ -47,7 +48,7 @@ func isFlat(root node) bool {
 			flat = true
 		}
 	}
-	return flat
+	return flat || empty
 }
 
 func (p *fileParser) flatMap(root node) {

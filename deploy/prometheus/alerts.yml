@@ -36,7 +36,7 @@ groups:
         expr: rdap_redirector_file_suspect_move == 1
         labels: {severity: warning}
         annotations:
-          summary: "many entries of {{ $labels.layer }} {{ $labels.file }} moved, or some fell to http; see changes in /status"
+          summary: "many entries of {{ $labels.layer }} {{ $labels.file }} moved or were lost, some fell to http, or it is older; see suspect_move in /status"
 
       # Under the 15 days that are left when a 45-day certificate is due for renewal.
       - alert: RdapCertificateExpiring

@@ -63,7 +63,7 @@ tests:
         eval_time: 7m
         exp_alerts:
           - exp_labels: {severity: warning, layer: iana, file: dns.json}
-            exp_annotations: {summary: "many entries of iana dns.json moved, or some fell to http; see changes in /status"}
+            exp_annotations: {summary: "many entries of iana dns.json moved or were lost, some fell to http, or it is older; see suspect_move in /status"}
 
   - name: a certificate fires ten days before its end, and when its files stay bad
     interval: 1m

@@ -1,33 +1,50 @@
 package catalog
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
 
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/registry"
 )
 
 // alarm is a change that is believed, but that an operator should look at: it may be
-// a registry's real move, or a source in the wrong hands.
-type alarm struct {
+// a registry's real move, or a source that is broken or in the wrong hands.
+type alarm[T any] struct {
 	text   string // "" for none
-	before *registry.File
+	before T      // the version in use before that change
 	until  time.Time
 }
 
-func (a alarm) current() string {
+func (a alarm[T]) current() string {
 	if time.Now().After(a.until) {
 		return ""
 	}
 	return a.text
 }
 
-// after returns the alarm that stands once a file has changed. A change back ends one.
-func (a alarm) after(before, after *registry.File, d difference) alarm {
-	if a.current() != "" {
-		before, d = a.before, diff(a.before, after)
+// after returns the alarm that stands once a file has changed. suspect says what is wrong with the new
+// version, against an earlier one. A change back ends an alarm, unless it is a loss itself.
+func (a alarm[T]) after(inUse T, suspect, loss func(earlier T) string) alarm[T] {
+	next := alarm[T]{before: inUse, until: time.Now().Add(48 * time.Hour)}
+	if a.current() == "" {
+		next.text = suspect(inUse)
+		return next
 	}
+	switch text := suspect(a.before); text {
+	case a.text:
+		return a
+	case "":
+		next.text = loss(inUse)
+	default:
+		next.text, next.before = text, a.before
+	}
+	return next
+}
+
+func (d difference) suspectMoves() string {
 	var findings []string
 	// The share is that of a loss. One or two moves are no alarm, however small the file.
 	if moved := d.counts["moved"]; moved >= 3 && float64(moved) > maxLoss*float64(d.entries) {
@@ -36,12 +53,41 @@ func (a alarm) after(before, after *registry.File, d difference) alarm {
 	if d.insecure > 0 {
 		findings = append(findings, fmt.Sprintf("%d of %d entries fell from https to http", d.insecure, d.entries))
 	}
-	switch text := strings.Join(findings, ", and "); text {
-	case "":
-		return alarm{}
-	case a.current():
-		return a
-	default:
-		return alarm{text, before, time.Now().Add(48 * time.Hour)}
+	return strings.Join(findings, ", and ")
+}
+
+// describeWorse is "" for nil.
+func describeWorse(objection error, cure string) string {
+	if objection == nil {
+		return ""
 	}
+	return "a worse version is now in use: " + problems.InFull(objection) + "; if that is a mistake, " + cure
+}
+
+// afterBootstrap is alarm.after for a bootstrap file. d is the difference from inUse. Only IANA's files may not shrink at will.
+func afterBootstrap(a alarm[*Document], isIANA bool, inUse, next *Document, d difference) alarm[*Document] {
+	loss := func(earlier *Document) string {
+		if !isIANA || earlier == nil || next == nil {
+			return ""
+		}
+		return describeWorse(Worse(earlier, next), "restore the file at the source, or add what is lost in a --supplement")
+	}
+	return a.after(inUse, func(earlier *Document) string {
+		since := d
+		if earlier != inUse {
+			since = diff(earlier.orEmpty(), next.orEmpty())
+		}
+		moves, lost := since.suspectMoves(), loss(earlier)
+		if moves != "" && lost != "" {
+			return moves + ", and " + lost
+		}
+		return cmp.Or(moves, lost)
+	}, loss)
+}
+
+func afterStats(a alarm[*registry.Stats], inUse, next *registry.Stats) alarm[*registry.Stats] {
+	loss := func(earlier *registry.Stats) string {
+		return describeWorse(statsRegression(earlier, next), "restore the file at the source")
+	}
+	return a.after(inUse, loss, loss)
 }

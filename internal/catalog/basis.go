@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"rdap-redirector/internal/catalog/merged"
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/span"
 	"rdap-redirector/registry"
 )
@@ -34,8 +35,19 @@ func olderBasis(loaded, offered *Document) error {
 	return older(before.Publication, after.Publication) // an unknown date objects to nothing
 }
 
-// Worse is Regression for files of which either may be merged.
+// Worse is Regression for files of which either may be merged. Its detail names some of the entries that are lost.
 func Worse(loaded, offered *Document) error {
+	objection := worseBasis(loaded, offered)
+	if objection == nil {
+		return nil
+	}
+	if lost := describeLost(loaded.File, offered.File); lost != "" {
+		return problems.Detailed{Err: objection, Detail: lost}
+	}
+	return objection
+}
+
+func worseBasis(loaded, offered *Document) error {
 	before, wasMerged := loaded.basis()
 	after, isMerged := offered.basis()
 	switch {

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"errors"
@@ -16,6 +17,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/textfile"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -59,7 +61,7 @@ func (f *bootstrapFile) mistake() error {
 // Spec describes one file of a source. The files of a local layer are all
 // optional, must be free of mistakes, and may shrink at will.
 func Spec(source string, kind registry.Kind, local bool) fetcher.Spec[*Document] {
-	spec := fetcher.Spec[*Document]{Location: locate(source, kind), Optional: local || kind == registry.ObjectTags}
+	spec := fetcher.Spec[*Document]{Location: locate(source, kind), Optional: local || kind == registry.ObjectTags, MayGoBack: local}
 	parse := registry.ParseLocal
 	if !local {
 		parse = registry.Parse
@@ -71,9 +73,17 @@ func Spec(source string, kind registry.Kind, local bool) fetcher.Spec[*Document]
 			return nil, err
 		}
 		file, err := parse(kind, raw)
+		if err == nil && fetcher.IsURL(source) && len(file.Entries)+len(file.Serverless) == 0 && !namesServices(raw) {
+			err = errors.New(`line 1: it has no entry, as a broken server's answer has none; to empty a file at a URL, write {"services": []}`)
+		}
 		return newDocument(file, raw), err
 	}
 	return spec
+}
+
+func namesServices(raw []byte) bool {
+	text, _ := textfile.Decode(raw) // it has been parsed
+	return bytes.Contains(bytes.ToLower(text), []byte("services"))
 }
 
 func locate(source string, kind registry.Kind) string {

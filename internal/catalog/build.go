@@ -15,16 +15,17 @@ import (
 
 // edition is a table with what it was built from. It never changes.
 type edition struct {
-	table     *matcher.Table
-	layers    []matcher.Layer
-	documents map[*bootstrapFile]*Document
-	stats     map[*statsFile]*registry.Stats
-	rirs      map[registry.BaseURL]string // titles, by IPv4 service
-	warnings  []string
-	changes   []Change           // newest first
-	merged    []func() *Document // by kind
-	alarms    map[*bootstrapFile]alarm
-	missing   [registry.ObjectTags + 1][]matcher.Source // by kind
+	table       *matcher.Table
+	layers      []matcher.Layer
+	documents   map[*bootstrapFile]*Document
+	stats       map[*statsFile]*registry.Stats
+	rirs        map[registry.BaseURL]string // titles, by IPv4 service
+	warnings    []string
+	changes     []Change           // newest first
+	merged      []func() *Document // by kind
+	alarms      map[*bootstrapFile]alarm[*Document]
+	statsAlarms map[*statsFile]alarm[*registry.Stats]
+	missing     [registry.ObjectTags + 1][]matcher.Source // by kind
 }
 
 // rebuild builds the next edition aside and publishes it in one swap.
@@ -50,6 +51,7 @@ func (c *Catalog) rebuild() {
 	}
 	b.table = matcher.New(b.layers, holdings(statistics, b.iana))
 	b.review()
+	b.reviewPublicURLs()
 	for _, iana := range c.bootstrap[:len(registry.Kinds())] {
 		next := b.edition // a closure over b would keep the builder in memory
 		next.merged = append(next.merged, sync.OnceValue(func() *Document { return next.merge(iana) }))
@@ -142,7 +144,7 @@ func (b *builder) withoutLoop(entry registry.Entry) *registry.Service {
 			b.reportSkipped(entry.Service)
 		}
 	}
-	if others == entry.Service || !isCatchAll(entry.Resource) {
+	if others == entry.Service || !IsCatchAll(entry.Resource) {
 		return entry.Service
 	}
 	b.reportSkipped(entry.Service)
@@ -158,7 +160,8 @@ func (b *builder) reportSkipped(service *registry.Service) {
 	}
 }
 
-func isCatchAll(resource registry.Resource) bool {
+// IsCatchAll reports whether an entry matches every query of its kind.
+func IsCatchAll(resource registry.Resource) bool {
 	return slices.Contains([]string{"", "0.0.0.0/0", "::/0", "0-4294967295"}, resource.String())
 }
 

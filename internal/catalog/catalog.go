@@ -5,7 +5,6 @@ package catalog
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/secret"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
@@ -22,11 +22,12 @@ type Options struct {
 	Source          string
 	Override        string
 	Supplement      string
-	RIRStats        []string // files, URLs, or "all"
+	RIRStats        []string // files, directories of them, URLs, or "all"
 	UnlistedTLDs    bool
 	UnlistedUnasked bool // the user has not asked for that layer, so is not told where IANA has caught up with it
 	NoStarter       bool
 	Offline         bool               // as the fetcher is
+	BasePath        string             // as the redirector has it
 	PublicURLs      []registry.BaseURL // a catch-all is never sent to these
 }
 
@@ -37,7 +38,8 @@ type Catalog struct {
 	bootstrap []*bootstrapFile // IANA's first, in the order of their kinds
 	stats     []*statsFile
 
-	statsRead sync.Once
+	statsRead   sync.Once
+	statsLoaded atomic.Bool // that reading is over
 
 	building sync.Mutex
 	current  atomic.Pointer[edition] // nil until Open has read the disk
@@ -135,7 +137,7 @@ func (c *Catalog) changed() {
 func Locate(place string, err error) error {
 	var located []error
 	for _, line := range errorLines(err) {
-		located = append(located, fmt.Errorf("%s: %s", place, line))
+		located = append(located, errors.New(secret.Hide(place+": "+line)))
 	}
 	return errors.Join(located...)
 }

@@ -2,6 +2,7 @@ package catalog_test
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"fmt"
@@ -39,7 +40,7 @@ type fixture struct {
 func open(t *testing.T, fetching fetcher.Options, options catalog.Options) fixture {
 	t.Helper()
 	files := fetcher.New(fetching)
-	c, err := catalog.Open(t.Context(), files, options, testkit.Discard)
+	c, err := catalog.Open(t.Context(), files, options, cmp.Or(fetching.Logger, testkit.Discard))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -314,7 +315,8 @@ func TestOpenRefusesTheOperatorsMistakes(t *testing.T) {
 		string(os.PathSeparator) + `dns.json: line 1: entry "a b": a name cannot hold ' '`: {Source: source, Supplement: holding("dns.json", mistake)},
 		iana.URL + `dns.json: line 1: entry "a b"`:                                         {Source: source, Override: iana.URL},
 		"rename it to dns.json": {Source: source, Override: holding("dns.json.txt", "")},
-		"--rir-stats":           {Source: source, RIRStats: []string{source}},
+		"is no file":            {Source: source, RIRStats: []string{filepath.Join(source, "nowhere")}},
+		"holds no statistics":   {Source: source, RIRStats: []string{holding("README", "")}},
 	} {
 		_, err := catalog.Open(t.Context(), fetcher.New(fetcher.Options{Transport: iana.Transport()}), options, testkit.Discard)
 		if err == nil || !strings.Contains(err.Error(), want) {

@@ -26,7 +26,7 @@ type Change struct {
 // recordChanges gives next the latest changes, up to those that it brings, and its alarms.
 func (c *Catalog) recordChanges(previous, next *edition) {
 	var news []Change
-	next.alarms = map[*bootstrapFile]alarm{}
+	next.alarms = map[*bootstrapFile]alarm[*Document]{}
 	for _, file := range c.bootstrap {
 		before, after := previous.documents[file], next.documents[file]
 		next.alarms[file] = previous.alarms[file]
@@ -43,13 +43,25 @@ func (c *Catalog) recordChanges(previous, next *edition) {
 			c.log.Info("changed", "layer", file.layer.String(), "file", file.kind.FileName(),
 				"added", d.counts["added"], "removed", d.counts["removed"], "moved", d.counts["moved"])
 		}
-		next.alarms[file] = previous.alarms[file].after(before.orEmpty(), after.orEmpty(), d)
-		if raised := next.alarms[file].text; raised != "" && raised != previous.alarms[file].text {
-			c.log.Warn("data warning", "detail", file.title()+": "+raised)
+		next.alarms[file] = afterBootstrap(previous.alarms[file], file.layer == matcher.IANA, before, after, d)
+		c.logAlarm(file.title(), previous.alarms[file].current(), next.alarms[file].current())
+	}
+	next.statsAlarms = map[*statsFile]alarm[*registry.Stats]{}
+	for file, before := range previous.stats { // statistics that have loaded are never unloaded
+		next.statsAlarms[file] = previous.statsAlarms[file]
+		if after := next.stats[file]; after != before {
+			next.statsAlarms[file] = afterStats(previous.statsAlarms[file], before, after)
+			c.logAlarm(file.title(), previous.statsAlarms[file].current(), next.statsAlarms[file].current())
 		}
 	}
 	news = append(news, previous.changes...)
 	next.changes = slices.Clone(news[:min(len(news), maxChanges)])
+}
+
+func (c *Catalog) logAlarm(title, before, now string) {
+	if now != "" && now != before {
+		c.log.Warn("data warning", "detail", title+": "+now)
+	}
 }
 
 func (d *Document) orEmpty() *registry.File {

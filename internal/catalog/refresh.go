@@ -62,6 +62,12 @@ func (c *Catalog) eachFile(bootstrap func(*bootstrapFile), stats func(*statsFile
 
 // Run keeps every file fresh until ctx ends.
 func (c *Catalog) Run(ctx context.Context) {
+	if c.options.Offline {
+		c.LoadStats()
+		for _, warning := range c.neverLoading(c.Status().Files) {
+			c.log.Warn("data warning", "detail", warning)
+		}
+	}
 	c.eachFile(func(file *bootstrapFile) { run(ctx, file, &file.asked) }, func(file *statsFile) { run(ctx, file, &file.asked) })
 }
 
@@ -103,7 +109,10 @@ func (c *Catalog) refresh(ctx context.Context, file refresher, needed bool) {
 }
 
 // LoadStats reads the statistics that are on disk, local or cached, unless it has done so.
-func (c *Catalog) LoadStats() { c.statsRead.Do(func() { each(c.stats, (*statsFile).Load) }) }
+func (c *Catalog) LoadStats() {
+	c.statsRead.Do(func() { each(c.stats, (*statsFile).Load) })
+	c.statsLoaded.Store(true)
+}
 
 // Download is a file of any type.
 type Download interface {

@@ -3,6 +3,8 @@ package catalog
 import (
 	"cmp"
 	"fmt"
+	"sort"
+	"strings"
 	"time"
 
 	"rdap-redirector/internal/catalog/builtin"
@@ -41,6 +43,39 @@ func loss(loaded, offered *registry.File) error {
 		}
 	}
 	return shrunken(lost, float64(len(loaded.Entries)), "names")
+}
+
+// describeLost names the first few entries that a file has lost, or is "".
+func describeLost(loaded, offered *registry.File) string {
+	var isLost func(registry.Resource) bool
+	if hasNames(loaded.Kind) {
+		kept := services(offered)
+		isLost = func(r registry.Resource) bool { return kept[r] == nil }
+	} else { // an entry that has only been split or joined is not lost
+		gone := span.Subtract(covered(loaded), covered(offered))
+		isLost = func(r registry.Resource) bool {
+			i := sort.Search(len(gone), func(i int) bool { return gone[i].Last >= r.Span().First })
+			return i < len(gone) && gone[i].First <= r.Span().Last
+		}
+	}
+	const named = 5
+	var names []string
+	lost := 0
+	for _, entry := range loaded.Entries {
+		if isLost(entry.Resource) {
+			if lost++; lost <= named {
+				names = append(names, entry.Resource.String())
+			}
+		}
+	}
+	switch list := "lost: " + strings.Join(names, ", "); {
+	case lost == 0:
+		return ""
+	case lost > named:
+		return fmt.Sprintf("%s and %d more", list, lost-named)
+	default:
+		return list
+	}
 }
 
 func statsRegression(loaded, offered *registry.Stats) error {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -36,7 +37,11 @@ func StatsSpec(location string) fetcher.Spec[*registry.Stats] {
 }
 
 func (c *Catalog) addStats(files *fetcher.Fetcher, given []string) error {
-	for _, location := range expandStats(given) {
+	locations, err := ExpandStats(given)
+	if err != nil {
+		return Locate("--rir-stats", err)
+	}
+	for _, location := range locations {
 		name, err := statsName(location)
 		if err != nil {
 			return Locate("--rir-stats", err)
@@ -81,12 +86,16 @@ func holdings(files []*registry.Stats, iana []*registry.File) []matcher.Holding 
 	return all
 }
 
-func expandStats(given []string) []string {
-	var locations []string
+// ExpandStats returns the files and URLs that --rir-stats stands for, each once.
+func ExpandStats(given []string) (locations []string, err error) {
 	for _, item := range given {
 		expanded := []string{item}
 		if item == "all" {
 			expanded = builtin.StatsURLs()
+		} else if info, errStat := os.Stat(item); errStat == nil && info.IsDir() {
+			if expanded, err = statsIn(item); err != nil {
+				return nil, err
+			}
 		}
 		for _, location := range expanded {
 			if !slices.Contains(locations, location) {
@@ -94,7 +103,24 @@ func expandStats(given []string) []string {
 			}
 		}
 	}
-	return locations
+	return locations, nil
+}
+
+// The RIRs publish these beside their statistics.
+var besideStats = regexp.MustCompile(`(?i)^\.|^readme|\.(?:md5|sha\d+|asc|sig)$`)
+
+func statsIn(dir string) (paths []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		path := filepath.Join(dir, entry.Name())
+		if info, errStat := os.Stat(path); !besideStats.MatchString(entry.Name()) && (errStat != nil || !info.IsDir()) {
+			paths = append(paths, path)
+		}
+	}
+	if err == nil && paths == nil {
+		err = fmt.Errorf("the directory %s holds no statistics file, such as %s", dir, path.Base(builtin.StatsURLs()[0]))
+	}
+	return paths, err
 }
 
 func statsName(location string) (string, error) {
@@ -105,8 +131,8 @@ func statsName(location string) (string, error) {
 		}
 		return path.Base(u.EscapedPath()), nil
 	}
-	if info, err := os.Stat(location); err != nil && !isDangling(location) || err == nil && info.IsDir() {
-		return "", fmt.Errorf(`%q is no file; give a statistics file, a URL, or "all"`, location)
+	if _, err := os.Stat(location); err != nil && !isDangling(location) {
+		return "", fmt.Errorf(`%q is no file; give a statistics file, a directory of them, a URL, or "all"`, location)
 	}
 	return strings.ToValidUTF8(filepath.Base(location), "?"), nil
 }

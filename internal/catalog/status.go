@@ -8,6 +8,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/secret"
 	"rdap-redirector/matcher"
 )
 
@@ -34,7 +35,7 @@ type FileStatus struct {
 	LastError   string    `json:"last_error,omitempty"`
 	Failures    uint64    `json:"failures"`
 	CacheError  string    `json:"cache_error,omitempty"`  // why the last download could not be cached
-	SuspectMove string    `json:"suspect_move,omitempty"` // a recent mass move, or fall to http
+	SuspectMove string    `json:"suspect_move,omitempty"` // a recent mass move, fall to http, or worse version
 }
 
 // Status returns the state of every file, less those that a local layer leaves out.
@@ -45,36 +46,48 @@ func (c *Catalog) Status() Status {
 		Warnings: append([]string{}, edition.warnings...),
 		Changes:  append([]Change{}, edition.changes...),
 	}
-	for _, file := range c.bootstrap {
-		state := fileStatus(file.layer, file.kind.FileName(), file.Status())
-		if document := edition.documents[file]; document != nil {
-			state.Loaded, state.Publication, state.Entries = true, document.Publication, document.Size()
-		}
-		if state.SuspectMove = edition.alarms[file].current(); state.SuspectMove != "" {
-			status.Warnings = append(status.Warnings, file.title()+": "+state.SuspectMove)
-		}
-		if file.layer == matcher.IANA || !state.Absent || state.LastError != "" {
-			status.Files = append(status.Files, state)
-		}
-	}
-	for _, file := range c.stats {
-		state := fileStatus(matcher.RIRStats, file.name, file.Status())
-		if stats := edition.stats[file]; stats != nil {
-			state.Loaded, state.Publication, state.Entries = true, stats.Date, stats.Records
+	add := func(title string, state FileStatus, fetched fetcher.Status) {
+		for _, warning := range []string{state.SuspectMove, fetched.HeldReason} {
+			if warning != "" {
+				status.Warnings = append(status.Warnings, title+": "+warning)
+			}
 		}
 		status.Files = append(status.Files, state)
 	}
+	for _, file := range c.bootstrap {
+		fetched := file.Status()
+		state := fileStatus(file.layer, file.kind.FileName(), fetched)
+		if document := edition.documents[file]; document != nil {
+			state.Loaded, state.Publication, state.Entries = true, document.Publication, document.Size()
+		}
+		state.SuspectMove = edition.alarms[file].current()
+		if file.layer == matcher.IANA || !state.Absent || state.LastError != "" {
+			add(file.title(), state, fetched)
+		}
+	}
+	for _, file := range c.stats {
+		fetched := file.Status()
+		state := fileStatus(matcher.RIRStats, file.name, fetched)
+		if stats := edition.stats[file]; stats != nil {
+			state.Loaded, state.Publication, state.Entries = true, stats.Date, stats.Records
+		}
+		state.SuspectMove = edition.statsAlarms[file].current()
+		add(file.title(), state, fetched)
+	}
+	status.Warnings = append(status.Warnings, c.neverLoading(status.Files)...)
 	if i := slices.IndexFunc(status.Files, func(f FileStatus) bool { return f.CacheError != "" }); i >= 0 {
 		status.Warnings = append(status.Warnings, "the cache cannot be written, so a restart will need the source: "+status.Files[i].CacheError)
 	}
 	return status
 }
 
+const localFile = "local file"
+
 func fileStatus(layer matcher.Source, name string, s fetcher.Status) FileStatus {
 	return FileStatus{
-		Layer: layer.String(), Name: name, Source: cmp.Or(s.URL, "local file"), Absent: s.Absent,
+		Layer: layer.String(), Name: name, Source: cmp.Or(secret.Hide(s.URL), localFile), Absent: s.Absent,
 		LastSuccess: moment(s.LastSuccess), NextRefresh: moment(s.NextRefresh), HeldSince: moment(s.HeldSince),
-		LastError: problems.Summary(strings.Join(errorLines(s.LastError), "\n")), Failures: s.Failures,
+		LastError: problems.Summary(secret.Hide(strings.Join(errorLines(s.LastError), "\n"))), Failures: s.Failures,
 		CacheError: strings.Join(errorLines(s.CacheError), ""),
 	}
 }

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +14,7 @@ import (
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/secret"
 	"rdap-redirector/internal/textfile"
 	"rdap-redirector/internal/wiring"
 	"rdap-redirector/registry"
@@ -22,13 +22,14 @@ import (
 
 const checkDetails = `
 PATH is a directory of bootstrap files, one such file (such as dns.json), a file
-of RIR statistics, or a config file. For a config file, the local files that it
-names are checked too. Nothing is downloaded.
+or directory of RIR statistics, or a config file. For a config file, the local
+files that it names are checked too. Nothing is downloaded.
 
 A directory that looks like a copy of IANA's is checked as a --source, and any
 other as an override or supplement. To choose for yourself, write --source DIR,
 --override DIR or --supplement DIR in place of PATH.
 
+A note is for what is valid, but may not be meant. It is no problem.
 Exit status: 0 if all is well, 1 for problems, 2 for a bad command line.
 `
 
@@ -62,12 +63,12 @@ type checker struct {
 func (c *checker) report(err error, place, summary string) {
 	if err == nil {
 		c.passed++
-		fmt.Fprintf(c.in.Stdout, "%s: ok, %s\n", textfile.Printable(place), summary)
+		fmt.Fprintf(c.in.Stdout, "%s: ok, %s\n", textfile.Printable(secret.Hide(place)), summary)
 		return
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		c.problems++
-		fmt.Fprintln(c.in.Stdout, textfile.Printable(problems.Clip(line)))
+		fmt.Fprintln(c.in.Stdout, textfile.Printable(problems.Clip(secret.Hide(line))))
 	}
 }
 
@@ -78,7 +79,7 @@ func (c *checker) path(path string) {
 	case err != nil:
 		c.report(err, path, "")
 	case info.IsDir():
-		c.directory(path, !looksLikeIANA(path))
+		c.anyDirectory(path)
 	case kind >= 0:
 		c.file(path, registry.Kind(kind), true)
 	case !info.Mode().IsRegular(): // a pipe can be read only once, so a look at its content would empty it
@@ -108,10 +109,14 @@ func (c *checker) settings(s *settings.Settings, err error) {
 			c.directory(source, i > 0)
 		}
 	}
-	for _, location := range s.Catalog.RIRStats {
+	locations, err := catalog.ExpandStats(s.Catalog.RIRStats)
+	if err != nil {
+		c.report(catalog.Locate("--rir-stats", err), "", "")
+	}
+	for _, location := range locations {
 		if fetcher.IsURL(location) {
 			c.url(location, s.Fetcher)
-		} else if location != "all" {
+		} else {
 			c.stats(location)
 		}
 	}
@@ -122,17 +127,6 @@ func (c *checker) url(location string, options fetcher.Options) {
 	if _, err := fetcher.Add(fetcher.New(options), fetcher.Spec[struct{}]{Location: location}); err != nil {
 		c.report(err, "", "")
 	}
-}
-
-// looksLikeIANA reports whether most of the four required files are there, with a publication.
-func looksLikeIANA(dir string) bool {
-	published := 0
-	for _, kind := range registry.Kinds()[:registry.ObjectTags] {
-		if data, _ := os.ReadFile(filepath.Join(dir, kind.FileName())); bytes.Contains(data, []byte(`"publication"`)) {
-			published++
-		}
-	}
-	return published >= 3
 }
 
 func (c *checker) directory(dir string, local bool) {
@@ -156,7 +150,7 @@ func (c *checker) directory(dir string, local bool) {
 		}
 	}
 	if c.problems+c.passed == before {
-		c.report(fmt.Errorf("%s: the directory holds no bootstrap file, such as dns.json", dir), dir, "")
+		c.report(nil, dir, "an empty layer, as it holds no bootstrap file")
 	}
 }
 
@@ -182,7 +176,12 @@ func (c *checker) file(path string, kind registry.Kind, local bool) {
 	if local {
 		role = "--override or --supplement"
 	}
-	c.report(catalog.Locate(path, errors.Join(document.Warnings...)), path, fmt.Sprintf("%d entries for %s", document.Size(), role))
+	c.report(catalog.Locate(path, errors.Join(document.Warnings...)), path, problems.Count(document.Size(), "entry", "entries")+" for "+role)
+	if local {
+		for _, note := range notesOn(document.File) {
+			fmt.Fprintf(c.in.Stdout, "%s: note: %s\n", textfile.Printable(path), note)
+		}
+	}
 }
 
 func (c *checker) stats(path string) {
@@ -191,5 +190,5 @@ func (c *checker) stats(path string) {
 		c.report(err, path, "")
 		return
 	}
-	c.report(catalog.Locate(path, errors.Join(stats.Warnings...)), path, fmt.Sprintf("%d records", stats.Records))
+	c.report(catalog.Locate(path, errors.Join(stats.Warnings...)), path, problems.Count(stats.Records, "record", "records"))
 }

@@ -16,6 +16,7 @@ import (
 	"rdap-redirector/internal/command/logging"
 	"rdap-redirector/internal/command/settings"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/secret"
 	"rdap-redirector/internal/server"
 	"rdap-redirector/internal/textfile"
 )
@@ -112,6 +113,9 @@ func Run(ctx context.Context, process Process) int {
 	flags.BoolVar(&in.ready, "ready", false, "ask /readyz in place of /healthz")
 	flags.BoolVar(&in.merged, "merged", false, "write the files with every layer in force")
 	help, version := flags.BoolP("help", "h", false, ""), flags.Bool("version", false, "")
+	if err := settings.RefuseKeys(process.Args); err != nil {
+		return in.fail(exitUsage, err)
+	}
 	if err := flags.Parse(process.Args); err != nil {
 		return in.misuse(err)
 	}
@@ -164,11 +168,20 @@ func Run(ctx context.Context, process Process) int {
 }
 
 func (in *invocation) newLogger(level slog.Level) *slog.Logger {
-	options := &slog.HandlerOptions{Level: level}
+	options := &slog.HandlerOptions{Level: level, ReplaceAttr: hideSecrets}
 	if in.settings.LogFormat == "json" {
 		return slog.New(slog.NewJSONHandler(in.Stderr, options))
 	}
 	return slog.New(slog.NewTextHandler(in.Stderr, options))
+}
+
+func hideSecrets(_ []string, attr slog.Attr) slog.Attr {
+	if kind := attr.Value.Kind(); kind == slog.KindString || kind == slog.KindAny {
+		if text := attr.Value.String(); secret.Hide(text) != text {
+			return slog.String(attr.Key, secret.Hide(text))
+		}
+	}
+	return attr
 }
 
 func (in *invocation) misuse(err error) int {
@@ -184,5 +197,5 @@ func (in *invocation) fail(status int, err error) int {
 
 // say writes one line to standard error, whatever the log's level.
 func (in *invocation) say(line string) {
-	fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(problems.Clip(line)))
+	fmt.Fprintln(in.Stderr, "rdap-redirector:", textfile.Printable(problems.Clip(secret.Hide(line))))
 }

@@ -13,6 +13,7 @@ import (
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/problems"
 	"rdap-redirector/internal/wiring"
 	"rdap-redirector/registry"
 )
@@ -123,7 +124,7 @@ func noWorse(document *catalog.Document, path string) error {
 	data, _ := os.ReadFile(path)
 	if existing, err := registry.Parse(document.Kind, data); err == nil {
 		if err := catalog.Worse(&catalog.Document{File: existing, Raw: data}, document); err != nil {
-			return fmt.Errorf("%w; remove %s to accept it", err, path)
+			return fmt.Errorf("%s; remove %s to accept it", problems.InFull(err), path)
 		}
 	}
 	return nil
@@ -145,8 +146,8 @@ func (in *invocation) write(dir string, documents []*catalog.Document) error {
 		if err := staged[i].Commit(); err != nil {
 			return err
 		}
-		fmt.Fprintf(in.Stdout, "%-17s %5d entries, published %s\n",
-			document.Kind.FileName(), len(document.Entries), document.Publication.Format(time.DateOnly))
+		fmt.Fprintf(in.Stdout, "%-17s %13s, published %s\n",
+			document.Kind.FileName(), problems.Count(len(document.Entries), "entry", "entries"), document.Publication.Format(time.DateOnly))
 	}
 	return nil
 }

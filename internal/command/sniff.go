@@ -2,12 +2,14 @@ package command
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"rdap-redirector/internal/catalog"
@@ -19,13 +21,46 @@ import (
 // In statistics, the first line that is no comment has fields between bars.
 var statsStart = regexp.MustCompile(`^(?:\s*#.*\n)*\s*[\w.]+\|.*\|.*\|`)
 
+// anyDirectory checks a directory that no setting has given a role.
+func (c *checker) anyDirectory(dir string) {
+	files, _ := catalog.ExpandStats([]string{filepath.Clean(dir) + string(filepath.Separator)})
+	isJSON := func(path string) bool { return strings.Contains(strings.ToLower(filepath.Base(path)), ".json") }
+	switch {
+	case slices.ContainsFunc(files, isJSON):
+		c.directory(dir, !looksLikeIANA(dir))
+	case slices.ContainsFunc(files, looksLikeStats):
+		for _, path := range files {
+			c.stats(path)
+		}
+	default:
+		_, err := os.ReadDir(dir)
+		c.report(cmp.Or(err, fmt.Errorf("%s: the directory holds no bootstrap file, such as dns.json", dir)), dir, "")
+	}
+}
+
+// looksLikeIANA reports whether most of the four required files are there, with a publication.
+func looksLikeIANA(dir string) bool {
+	published := 0
+	for _, kind := range registry.Kinds()[:registry.ObjectTags] {
+		if data, _ := os.ReadFile(filepath.Join(dir, kind.FileName())); bytes.Contains(data, []byte(`"publication"`)) {
+			published++
+		}
+	}
+	return published >= 3
+}
+
+func looksLikeStats(path string) bool {
+	head, packed := readHead(path)
+	return packed || statsStart.MatchString(head)
+}
+
 // byContent checks a regular file whose name does not say what it is. It reads the file more than once.
 func (c *checker) byContent(path string) {
-	head, packed := readHead(path)
-	if packed || statsStart.MatchString(head) {
+	if looksLikeStats(path) {
 		c.stats(path)
 		return
 	}
+	head, _ := readHead(path)
 	s, err := loadConfig(path)
 	if err != nil && strings.HasPrefix(strings.TrimSpace(head), "{") { // a config file may be JSON too
 		if kind, fits := guessKind(path); fits || strings.Contains(head, `"services"`) {

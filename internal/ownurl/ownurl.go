@@ -37,3 +37,12 @@ func place(u registry.BaseURL) (host, path string) {
 	_, rest, _ := strings.Cut(u.String(), "://")
 	return strings.TrimSuffix(u.Host(), port), rest[len(u.Host()):]
 }
+
+// Overlaps reports whether a URL lies on the host of a public one, and at a path that a service there answers for.
+func Overlaps(public registry.BaseURL, basePath string, u registry.BaseURL) bool {
+	ownHost, ownPath := place(public)
+	host, path := place(u)
+	ownPath, path = strings.ToLower(ownPath), strings.ToLower(path)
+	served := strings.ToLower(strings.TrimSuffix("/"+strings.Trim(basePath, "/"), "/") + "/")
+	return ownHost == host && (strings.HasPrefix(path, ownPath) || strings.HasPrefix(ownPath, path) || strings.HasPrefix(path, served))
+}

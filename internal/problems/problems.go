@@ -2,6 +2,7 @@
 package problems
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -78,4 +79,30 @@ func Summary(message string) string {
 		lines[i] = Clip(lines[i])
 	}
 	return strings.Join(lines, "; ")
+}
+
+// Detailed is an error with a detail that is for people only. Code that compares errors by their text does not see it.
+type Detailed struct {
+	Err    error
+	Detail string
+}
+
+func (d Detailed) Error() string { return d.Err.Error() }
+func (d Detailed) Unwrap() error { return d.Err }
+
+// InFull returns the text of the first error that is not nil, with the first detail that any of them has.
+func InFull(errs ...error) string {
+	text := cmp.Or(errs...).Error()
+	if detailed, ok := errors.AsType[Detailed](errors.Join(errs...)); ok {
+		text += " (" + detailed.Detail + ")"
+	}
+	return text
+}
+
+// Count returns a number with the form of a noun that fits it.
+func Count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprint(n, " ", many)
 }

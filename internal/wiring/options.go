@@ -56,6 +56,6 @@ func (o *Options) Complete() {
 	for i, path := range o.Catalog.RIRStats {
 		o.Catalog.RIRStats[i] = ExpandHome(path)
 	}
-	o.Catalog.Offline = o.Fetcher.Offline
+	o.Catalog.Offline, o.Catalog.BasePath = o.Fetcher.Offline, o.Redirector.BasePath
 	o.Redirector.PublicURLs = o.Catalog.PublicURLs
 }

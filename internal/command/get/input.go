@@ -66,7 +66,7 @@ func withoutQuery(row list.Row, d decision.Decision) report.Outcome {
 		outcome = batch.Refused(d.Refusal)
 	}
 	if row.Advice != "" {
-		outcome.Detail = strings.TrimSuffix(outcome.Detail, ".") + ". " + row.Advice
+		outcome.Detail += " " + row.Advice
 	}
 	return outcome
 }

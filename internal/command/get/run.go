@@ -9,6 +9,7 @@ import (
 
 	"rdap-redirector/internal/command/get/batch"
 	"rdap-redirector/internal/command/get/report"
+	"rdap-redirector/internal/problems"
 )
 
 // Tally counts the rows that have been settled.
@@ -21,7 +22,7 @@ type Tally struct {
 // String is the line of counts.
 func (t *Tally) String() string {
 	return fmt.Sprintf("%s: %d found, %d not-found, %d unknown, %d invalid",
-		count(t.Rows, "row"), t.By[report.Found], t.By[report.NotFound], t.By[report.Unknown], t.By[report.Invalid])
+		problems.Count(t.Rows, "row", "rows"), t.By[report.Found], t.By[report.NotFound], t.By[report.Unknown], t.By[report.Invalid])
 }
 
 // Run writes every row, and returns what a user should then be told. It sets options.Settle, and can be called only once.
@@ -59,7 +60,7 @@ func (l *List) Run(ctx context.Context, out *report.Writer, tally *Tally, option
 }
 
 func describeKept(s batch.Summary) string {
-	taken := "took " + count(s.Kept, "answer") + " from the --resume directory"
+	taken := "took " + problems.Count(s.Kept, "answer", "answers") + " from the --resume directory"
 	switch newest, oldest := roughly(time.Since(s.Newest)), roughly(time.Since(s.Oldest)); {
 	case s.Kept == 0:
 		return taken
@@ -95,11 +96,4 @@ func roughly(d time.Duration) string {
 	default:
 		return fmt.Sprint(int(d.Round(day)/day), " days")
 	}
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

@@ -5,13 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"rdap-redirector/internal/outbound/relay"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/secret"
 	"rdap-redirector/internal/wiring"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
@@ -80,7 +83,7 @@ func (l *Loader) recommend() {
 func (s *Settings) Given(name string) bool { return s.origins[name] != "" }
 
 func (l *Loader) fail(origin, cause string) {
-	l.mistakes.Add(func() string { return origin + ": " + cause })
+	l.mistakes.Add(func() string { return secret.Hide(origin + ": " + cause) })
 }
 
 // apply sets a setting, unless something stronger has.
@@ -90,11 +93,41 @@ func (l *Loader) apply(name, origin string, texts []string) {
 		flags = l.Flags
 		l.settings.origins[name] = origin
 	}
+	whole := strings.Join(texts, ",")
+	if secret.IsPEM(whole) && name != "tls-cert" && name != "tls-key" { // checkTogether refuses those two
+		l.fail(origin, keyGiven)
+		return
+	}
+	// Every other list is parted at its commas, and an error would then repeat a part of the password.
+	staysWhole := name == "rir-stats" && slices.ContainsFunc(texts, secret.HasCommaInPassword)
+	if IsList(flags.Lookup(name)) && secret.HasCommaInPassword(whole) && !staysWhole {
+		l.fail(origin, "a comma parts this list; in a password, write it as %2C")
+		return
+	}
 	for _, text := range texts {
 		if err := flags.Lookup(name).Value.Set(text); err != nil {
 			l.fail(origin, fmt.Sprintf("%q: %v", text, err))
 		}
 	}
+}
+
+const keyGiven = "it holds a key or a certificate itself, which is not shown here; put that in a file, and give the file's name in --tls-key or --tls-cert"
+
+// RefuseKeys is for the arguments, before they are parsed. An error of the parser would repeat the key.
+func RefuseKeys(args []string) error {
+	for i, arg := range args {
+		name, value, joined := strings.Cut(arg, "=")
+		if !joined || !strings.HasPrefix(arg, "--") || secret.IsPEM(name) {
+			name, value = "an argument", arg
+			if i > 0 && strings.HasPrefix(args[i-1], "--") {
+				name = args[i-1]
+			}
+		}
+		if secret.IsPEM(value) {
+			return errors.New(name + ": " + keyGiven)
+		}
+	}
+	return nil
 }
 
 // Kubernetes sets these for a Service named rdap-redirector, or rdap-redirector-something.
@@ -135,10 +168,17 @@ func (l *Loader) checkTogether() {
 			l.fail(s.origin(name), "it needs "+other)
 		}
 	}
-	needs(s.TLSCert != "", "tls-cert", s.TLSKey != "", "--tls-key")
-	needs(s.TLSKey != "", "tls-key", s.TLSCert != "", "--tls-cert")
-	needs(s.TLSListen != "", "tls-listen", s.TLSCert != "", "--tls-cert and --tls-key")
-	needs(s.Listen == "", "listen", s.TLSCert != "", "--tls-cert and --tls-key when it is turned off")
+	hasCert, hasKey := s.TLSCert != "", s.TLSKey != ""
+	for name, path := range map[string]*string{"tls-cert": &s.TLSCert, "tls-key": &s.TLSKey} {
+		if _, err := os.Lstat(*path); err != nil && secret.MayBeKey(*path) {
+			l.fail(s.origin(name), keyGiven)
+			*path = ""
+		}
+	}
+	needs(hasCert, "tls-cert", hasKey, "--tls-key")
+	needs(hasKey, "tls-key", hasCert, "--tls-cert")
+	needs(s.TLSListen != "", "tls-listen", hasCert, "--tls-cert and --tls-key")
+	needs(s.Listen == "", "listen", hasCert, "--tls-cert and --tls-key when it is turned off")
 	needs(s.Catalog.Source == "", "source", false, "a base URL or a directory")
 	if s.TLSCert != "" {
 		s.TLSListen = cmp.Or(s.TLSListen, defaultTLSListen)

@@ -87,7 +87,7 @@ func (s *Settings) declare() []Group {
 	f.StringVar(&s.Catalog.Override, "override", "", "read entries that beat all others from this `DIR|URL`")
 	f.StringVar(&s.Catalog.Supplement, "supplement", "", "read entries that fill gaps in IANA's from this `DIR|URL`")
 	f.Var(toggle(&s.Catalog.UnlistedTLDs), "unlisted-tlds", "add servers that IANA does not list, such as those of .de, .io and uk.com")
-	f.Var(many(&s.Catalog.RIRStats, "FILE|URL|all", false, text), "rir-stats", "read the RIRs' statistics, to send each address and AS number to the RIR that holds it today")
+	f.Var(many(&s.Catalog.RIRStats, "FILE|DIR|URL|all", false, text), "rir-stats", "read the RIRs' statistics, to send each address and AS number to the RIR that holds it today")
 
 	f = group(Answers)
 	f.StringVar(&s.Redirector.BasePath, "base-path", "", "serve queries and the web page under `PATH`, such as /rdap")

@@ -25,7 +25,7 @@ var (
 	successDesc  = fileDesc("last_success_timestamp_seconds", "When the source last served or confirmed the file.")
 	heldDesc     = fileDesc("held_back", "1 while the source serves an older or shrunken file.")
 	failingDesc  = fileDesc("failing", "1 if the last refresh failed.")
-	suspectDesc  = fileDesc("suspect_move", "1 for 48 hours after over a fifth of the entries moved, or any fell from https to http.")
+	suspectDesc  = fileDesc("suspect_move", "1 for 48 hours after over a fifth of the entries moved or were lost, any fell from https to http, or an older file was let in.")
 	failuresDesc = fileDesc("failures_total", "Refreshes that failed or were held back.")
 )
 

@@ -82,15 +82,23 @@ func (r *run) giveNoAnswer(job *Job, url, why, help string) {
 
 // Refused returns the outcome of a query for which we have only an error of our own.
 func Refused(refused *refusal.Refusal) report.Outcome {
-	why := strings.Join(refused.Description, " ")
+	why := sentences(refused.Description)
 	switch refused.Reason {
 	case refusal.MalformedQuery, refusal.TooLong:
 		return report.Outcome{Result: report.Invalid, Detail: why}
 	case refusal.DataNotLoaded: // its last line is advice for a client of the service
-		return report.Outcome{Result: report.Unknown, Detail: strings.Join(refused.Description[:len(refused.Description)-1], " ") + " " + mayHelp, NotLoaded: true}
+		return report.Outcome{Result: report.Unknown, Detail: sentences(refused.Description[:len(refused.Description)-1]) + " " + mayHelp, NotLoaded: true}
 	default:
 		return report.Outcome{Result: report.Unknown, Detail: why + " " + willNotHelp}
 	}
+}
+
+func sentences(lines []string) string {
+	var ended []string
+	for _, line := range lines {
+		ended = append(ended, strings.TrimSuffix(line, ".")+".")
+	}
+	return strings.Join(ended, " ")
 }
 
 func (job *Job) key() journal.Key { return journal.Key{Path: job.Path, Registrar: job.link != nil} }

@@ -1,0 +1,119 @@
+package command_test
+
+import (
+	"encoding/base64"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"rdap-redirector/internal/command"
+	"rdap-redirector/internal/command/settings"
+	"rdap-redirector/internal/testkit"
+)
+
+// said runs a command with a setting given in each of the three ways, and returns all that it printed.
+func said(t *testing.T, name, value string, args ...string) (all []result) {
+	t.Helper()
+	quoted := `"` + strings.NewReplacer("\n", `\n`, `"`, `\"`).Replace(value) + `"`
+	config := testkit.Write(t, t.TempDir(), "c.yaml", name+": "+quoted)
+	variable := "RDAP_REDIRECTOR_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_")) + "=" + value
+	for _, way := range [][]string{{"--" + name, value}, {"--" + name + "=" + value}, {"--config", config}, nil} {
+		var out testkit.Log
+		process := command.Process{Args: append(append([]string{}, args...), way...), Stdout: &out, Stderr: &out, Stdin: strings.NewReader("")}
+		if process.Environ = []string{"RDAP_REDIRECTOR_CACHE_DIR=", "RDAP_REDIRECTOR_OFFLINE=true"}; way == nil {
+			process.Environ = append(process.Environ, variable)
+		}
+		status := command.Run(t.Context(), process)
+		all = append(all, result{status: status, all: out.String()})
+	}
+	return all
+}
+
+func TestAKeyInPlaceOfItsFileIsNotRepeated(t *testing.T) {
+	_, key := testkit.KeyPair("a")
+	lines := strings.Split(strings.TrimSpace(key), "\n")
+	for _, value := range []string{key, strings.Join(lines, " "), strings.Join(lines[1:len(lines)-1], ""), base64.StdEncoding.EncodeToString([]byte(key))} {
+		for _, name := range []string{"serve", "check", "healthcheck"} {
+			for _, got := range said(t, "tls-key", value, name, "--tls-cert", "a.pem") {
+				if testkit.WantText(t, got.all, "give the file's name", "NOT "+lines[1][40:], "NOT "+value[70:100]); got.status == 0 {
+					t.Errorf("%s has passed", name)
+				}
+			}
+		}
+	}
+}
+
+func TestNoSettingRepeatsASecret(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, key := testkit.KeyPair("a")
+	var names []string
+	settings.NewLoader().Flags.VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	for _, name := range names {
+		for value, secret := range map[string]string{
+			key: strings.Split(key, "\n")[1][40:], "https://bob:hunter2@127.0.0.1:1/": "hunter2", "https://bob:a,hunter2/@127.0.0.1:1 x": "hunter2", "bob:hunter2@127.0.0.1": "hunter2",
+		} {
+			for _, got := range said(t, name, value, "check") {
+				// --forward-param takes names, and has no URL left once its list is parted.
+				if strings.Contains(got.all, secret) && (name != "forward-param" || !strings.Contains(value, ",")) {
+					t.Errorf("--%s: %s", name, got.all)
+				}
+			}
+		}
+	}
+}
+
+func TestAPasswordMayHoldACommaWhereNoneParts(t *testing.T) {
+	expect(t, 0, "ok", "check", testkit.Write(t, t.TempDir(), "c.yaml", "source: https://bob:a,b@a.example/\nrir-stats: [\"https://bob:a,b@a.example/x\"]"))
+}
+
+func TestAPasswordStaysOutOfTheLogAndTheStatus(t *testing.T) {
+	url := "http://bob:hunter2@" + testkit.FreeAddress() + "/"
+	s := testkit.Start(t, "--source", url, "--override", url+"mine/", "--rir-stats", url+"stats", "--log-level", "debug")
+	testkit.Eventually(t, "every file to fail", func() bool { return strings.Count(s.Plain.Get(t, "/status").Text, "last_error") >= 11 })
+	testkit.WantText(t, s.Plain.Get(t, "/status").Text+s.Plain.Get(t, "/", "Accept: text/html").Text+s.Log.String(), "refused", "NOT hunter2")
+}
+
+func TestCheckAcceptsAnEmptyLayer(t *testing.T) {
+	dir := t.TempDir()
+	expect(t, 0, "an empty layer", "check", testkit.Write(t, t.TempDir(), "c.yaml", "override: "+dir))
+	expect(t, 0, "an empty layer", "check", "--supplement", dir)
+	expect(t, 1, "the file is missing", "check", "--source", dir)
+	expect(t, 0, "0 entries", "check", testkit.Write(t, dir, "dns.json", "{}"))
+}
+
+func TestCheckNotesWhatMayNotBeMeant(t *testing.T) {
+	for _, c := range []struct{ file, entry, want string }{
+		{"dns.json", "ogr", `note: entry "ogr" is no known TLD`},
+		{"dns.json", "org", "ok, 1 entry for"},
+		{"dns.json", "a.ogr", ""},
+		{"dns.json", "internal", ""},
+		{"dns.json", "", `a.example will answer 404 for what it does not hold, and clients will read that as "free"`},
+		{"ipv4.json", "0.0.0.0/0", "is a catch-all"},
+		{"ipv4.json", "0.0.0.0/1", ""},
+		{"asn.json", "0-4294967295", "is a catch-all"},
+		{"object-tags.json", "OGR", ""},
+	} {
+		got := run(t, command.Process{}, "check", testkit.Write(t, t.TempDir(), c.file, `{"`+c.entry+`": "https://a.example/"}`))
+		if noted := strings.Contains(got.all, "note:"); got.status != 0 || !strings.Contains(got.all, c.want) || noted != (c.want != "" && c.entry != "org") {
+			t.Errorf("%+v: got %+v", c, got)
+		}
+	}
+	dir := testkit.Copy(t, "source")
+	testkit.Write(t, dir, "dns.json", strings.Replace(testkit.Read(filepath.Join(source, "dns.json")), `"org"`, `"ogr"`, 1))
+	testkit.WantText(t, run(t, command.Process{}, "check", dir).all, "for --source", "NOT note:")
+}
+
+func TestCheckReadsADirectoryOfStatistics(t *testing.T) {
+	dir := filepath.Dir(testkit.Write(t, t.TempDir(), "delegated", testkit.Read(testkit.Path("testdata", "delegated"))))
+	expect(t, 0, "8 records", "check", dir)
+	expect(t, 0, "8 records", "check", "--rir-stats", dir)
+	expect(t, 1, "holds no statistics file", "check", "--rir-stats", t.TempDir())
+}
+
+func TestAnInstanceAsASourceNeedsItsPath(t *testing.T) {
+	s := testkit.Start(t)
+	expect(t, 1, "ends in /registries/", "fetch", t.TempDir(), "--source", s.Plain.Base)
+	expect(t, 0, "dns.json", "fetch", t.TempDir(), "--source", s.Plain.Base+"/registries/")
+}
