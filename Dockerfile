@@ -3,9 +3,9 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-ARG VERSION=devel
+ARG VERSION
 # The image's address is built in as a default, as a variable would beat a config file.
-RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X rdap-redirector/internal/command.release=$VERSION -X rdap-redirector/internal/command/settings.defaultListen=:8080" -o /out/rdap-redirector .
+RUN CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags "-s -w -X rdap-redirector/internal/command.release=${VERSION:-$(sh deploy/commit.sh)} -X rdap-redirector/internal/command/settings.defaultListen=:8080" -o /out/rdap-redirector .
 RUN mkdir -p /out/cache/rdap-redirector
 
 FROM scratch
