@@ -54,7 +54,9 @@ func (r *Redirector) decide(path, rawQuery string, via way) decision {
 	case !r.options.RegisteredDomain:
 	case d.relayed:
 		d.Value = registered(d.table, &d.Query)
-	default: // under a zone that is not routed, a longer name would get the parent's 404, which only the relay can hold back
+	default:
+		// Without --unlisted-tlds, shop.uk.com goes to the registry of .com, which would call it unregistered.
+		// The relay can replace that 404, and a redirect cannot. So a redirect asks for uk.com instead.
 		d.Value = cut(&d.Query, d.match)
 	}
 	if d.match == nil || d.match.Service == nil {

@@ -59,6 +59,11 @@ func (r *Redirector) Explain(text string, secure bool) Explanation {
 	default:
 		r.explainRedirect(&e, &d)
 	}
+	if d.match != nil && d.match != r.tldServer { // a miss has said so itself
+		if line := setAside(&d); line != "" && !slices.Contains(e.Description, line) {
+			e.Description = slices.Insert(e.Description, 1, line)
+		}
+	}
 	e.Description = append(e.Description, notes...)
 	if !d.isUnderstood() {
 		return e

@@ -1,8 +1,10 @@
 package redirector
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"rdap-redirector/internal/query/refusal"
@@ -41,7 +43,7 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	if !loaded && d.match == nil {
 		return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
 			"This service has not loaded IANA's "+kind.FileName()+", so it cannot tell which server holds this "+what+".",
-			caution, "Try again shortly.")
+			cmp.Or(setAside(d), caution), "Try again shortly.")
 	}
 
 	if layer := d.awaitedLayer(); layer != 0 {
@@ -59,7 +61,7 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	case block != nil:
 		status, reason = http.StatusNotFound, refusal.SpecialUse
 		lines = []string{
-			"This " + what + " lies in " + block.Resource.String() + ", which is set aside for " + block.Purpose + ".",
+			describeBlock(d, block),
 			"No registry was asked: no public one holds it. If it is in use, ask whoever runs that network.",
 		}
 		page = ""
@@ -87,10 +89,24 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	return &refusal.Refusal{Status: status, Reason: reason, Description: lines, Help: page}
 }
 
+func describeBlock(d *decision, block *special.Block) string {
+	return "This " + missWords[d.Resource.Kind()].what + " lies in " + block.Resource.String() + ", which is set aside for " + block.Purpose + "."
+}
+
+// setAside says that a query is for something private or reserved, or is "". The
+// three example domains are left out, because they are registered like any other.
+func setAside(d *decision) string {
+	block := special.Find(d.Resource)
+	if block == nil || strings.HasPrefix(block.Resource.String(), "example.") {
+		return ""
+	}
+	return describeBlock(d, block)
+}
+
 func layerNotLoaded(d *decision, layer matcher.Source, caution string) *refusal.Refusal {
 	return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
 		"This service has not loaded the operator's "+layer.String()+", which may know the server for this "+missWords[d.Resource.Kind()].what+".",
-		caution, "Try again shortly. If it lasts, /status gives the cause.")
+		cmp.Or(setAside(d), caution), "Try again shortly. If it lasts, /status gives the cause.")
 }
 
 // awaitedLayer returns a missing override or supplement that might have named another server, or 0.

@@ -49,7 +49,9 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 	case res.Verdict == outbound.NotFound:
 		res.Lifetime = freshness.RemainingShared(answer.Header, min(g.options.TTL, time.Minute))
 	}
-	if res.Verdict == outbound.Record { // a 404's age stays out, as our max-age would have to include it
+	// The max-age that we send is Age plus Lifetime. A 404 keeps an Age of zero, so
+	// that no client is told that it may keep one for longer than a minute.
+	if res.Verdict == outbound.Record {
 		res.Age = freshness.Age(answer.Header)
 	}
 	return res
