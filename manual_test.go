@@ -65,7 +65,7 @@ func settingsTables() string {
 			if settings.IsList(f) {
 				usage += " (repeatable)"
 			}
-			fmt.Fprintf(&text, "| `%s` | %s | %s |\n", strings.TrimSpace("--"+f.Name+" "+strings.ReplaceAll(placeholder, "|", `\|`)), initial, usage)
+			fmt.Fprintf(&text, "| `%s` | %s | %s |\n", strings.TrimSpace("--"+f.Name+" "+strings.ReplaceAll(placeholder, "|", `\|`)), initial, strings.ReplaceAll(usage, "|", `\|`))
 		})
 	}
 	return text.String()

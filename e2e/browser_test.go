@@ -19,7 +19,7 @@ import (
 	"rdap-redirector/internal/testkit"
 )
 
-var screenshots = flag.String("screenshots", "", "keep TestPageFits's screenshots in this `directory`")
+var screenshots = flag.String("screenshots", "", "keep screenshots of the page in this `directory`")
 
 // tab is a page in a new headless Chromium that can reach loopback only.
 type tab struct {
@@ -91,6 +91,21 @@ func TestScriptOnAnotherOrigin(t *testing.T) {
 	testkit.WantText(t, ask("/ip/193.9.0.1", "{}"), "200 ", "holder ip/193.9.0.1")
 	testkit.WantText(t, ask("/domain/example.eu", "{}"), "404 no-known-server")
 	testkit.WantText(t, ask("/ip/10.0.0.1", `{"X-Needs-Preflight": "1"}`), "404 special-use", "RFC 1918")
+}
+
+func TestPageOnASmallPhone(t *testing.T) {
+	down := "http://" + testkit.FreeAddress() + "/"
+	s, b := testkit.Start(t, "--override", down, "--supplement", down, "--rir-stats", down+"delegated-afrinic-extended-latest"), newTab(t)
+	b.do(chromedp.EmulateViewport(320, 640), chromedp.Navigate(s.Plain.Base))
+	b.eval(`q.focus(), document.execCommand("insertText", false, "https://example.com:" + "0".repeat(1000) + "@example.org/login"), ""`)
+	testkit.Must(chromedp.RunResponse(b.ctx, chromedp.KeyEvent(kb.Enter)))
+	got := b.eval(`(link => [document.documentElement.scrollWidth, link.getBoundingClientRect().bottom < innerHeight, link.href].join(" "))(document.querySelector("#location"))`)
+	if got != "320 true https://org.example/rdap/domain/example.org" {
+		t.Errorf("the width, whether the answer is in view, and the answer: %s", got)
+	}
+	if *screenshots != "" {
+		testkit.Write(t, *screenshots, "failing-320.png", string(testkit.Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))))
+	}
 }
 
 func TestPageFits(t *testing.T) {

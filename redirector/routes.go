@@ -14,7 +14,7 @@ func (r *Redirector) route() {
 	r.echo.Logger.SetOutput(io.Discard)
 	// Queries come in more spellings than a router knows, so the parser gets them
 	// all. So do unknown methods and targets such as "*", for the gate to refuse.
-	queries := r.gate(r.serveQuery)
+	queries := r.gate(r.serveQuery, nil)
 	r.echo.Any("/*", queries)
 	r.echo.HTTPErrorHandler = func(_ error, c echo.Context) { _ = queries(c) }
 
@@ -24,7 +24,7 @@ func (r *Redirector) route() {
 		r.get(prefix+"/heartbeat", r.serveHealth)
 		r.get(prefix+"/readyz", r.serveReadiness)
 	}
-	r.get(r.options.BasePath+"/explain", r.gate(r.serveExplanation))
+	r.get(r.options.BasePath+"/explain", r.gate(r.serveExplanation, nil))
 }
 
 func (r *Redirector) get(path string, handler echo.HandlerFunc) {
@@ -33,11 +33,17 @@ func (r *Redirector) get(path string, handler echo.HandlerFunc) {
 
 // Handle serves a page at a path under the base path, behind the same screening
 // and limits as queries. Call it before the first request.
+//
+// A request that those turn away gets an RDAP error. If it is a browser's, and the
+// page has the following method, that method answers it instead:
+//
+//	ServeRefusal(w http.ResponseWriter, request *http.Request, status int, description []string)
 func (r *Redirector) Handle(path string, page http.Handler) {
+	refusals, _ := page.(refusalPage)
 	handler := r.gate(func(c echo.Context, _ Client) Outcome {
 		page.ServeHTTP(c.Response(), c.Request())
 		return Outcome{Kind: Kind(query.Page), Status: c.Response().Status}
-	})
+	}, refusals)
 	r.get(r.options.BasePath+path, handler)
 	if path == "/" && r.options.BasePath != "" {
 		r.get(r.options.BasePath, handler)

@@ -117,3 +117,55 @@ func TestAnInstanceAsASourceNeedsItsPath(t *testing.T) {
 	expect(t, 1, "ends in /registries/", "fetch", t.TempDir(), "--source", s.Plain.Base)
 	expect(t, 0, "dns.json", "fetch", t.TempDir(), "--source", s.Plain.Base+"/registries/")
 }
+
+func TestThePageUnderARateLimit(t *testing.T) {
+	const browser = "Accept: text/html,application/xhtml+xml"
+	s := testkit.Start(t, "--rate-limit", "0.001", "--rate-burst", "1", "--base-path", "rdap/")
+	s.Plain.Expect(t, "/rdap/ 200")
+	testkit.Each(t, s.Clients, func(t *testing.T, c testkit.Client) {
+		c.Expect(t, strings.Repeat("/rdap/assets/style.css 200\n/rdap/assets/icon.svg 200\n", 10)+"/rdap/assets/x 429 rate-limited")
+		page := c.Get(t, "/rdap/?q=a.com", browser)
+		testkit.WantText(t, page.Verdict()+page.Text, "429 rate-limited", "too many requests", "Try again in "+page.Header.Get("Retry-After")+" s.", `value="a.com"`, "NOT gtld.example")
+		testkit.WantText(t, c.Get(t, "/rdap/?q=a.com").Text, `"errorCode"`)
+		testkit.WantText(t, c.Get(t, "/rdap/domain/a.com", browser).Text, `"errorCode"`)
+	})
+	denied := testkit.Start(t, "--deny", "127.0.0.1").Plain
+	denied.Expect(t, "/assets/style.css 403 denied")
+	testkit.WantText(t, denied.Get(t, "/", browser).Text, "<h2 id=\"answer-title\">Your address is on this service&#39;s deny list.")
+}
+
+func TestThePageNamesAMissingLayer(t *testing.T) {
+	down := "http://" + testkit.FreeAddress() + "/"
+	sentences := map[string]string{"--override": "override has not loaded", "--supplement": "supplement has not loaded", "--rir-stats": "statistics have not all loaded"}
+	for flag := range sentences {
+		text := testkit.Start(t, flag, down+"x").Plain.Get(t, "/").Text
+		for other, sentence := range sentences {
+			if strings.Contains(text, sentence) != (other == flag) {
+				t.Errorf("with %s, the page is wrong about %s", flag, other)
+			}
+		}
+	}
+}
+
+func TestEveryExplanationSaysWhatIsSetAside(t *testing.T) {
+	catchAll := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"": "https://a.example/", "internal": []}`))
+	down, empty := "http://"+testkit.FreeAddress()+"/", t.TempDir()
+	for _, c := range []struct{ args, want string }{
+		{"192.168.1.1", "302|lies in 192.168.0.0/16, which is set aside for private use"},
+		{"192.169.1.1", "302|NOT set aside"},
+		{"1.168.192.in-addr.arpa", "302|set aside for private use"},
+		{"10.0.0.1", "404|set aside for private use"},
+		{"example.com", "302|NOT set aside"},
+		{"a.test --supplement " + catchAll, "302|set aside for testing"},
+		{"a.internal --supplement " + catchAll, "404|set aside for private use"},
+		{"10.0.0.1 --override " + down, "503|set aside for private use|NOT may well be registered"},
+		{"a.test --no-starter --source " + empty, "503|set aside for testing|NOT may well be registered"},
+		{"example.com --no-starter --source " + empty, "503|NOT set aside|may well be registered"},
+		{"a.eu --override " + down, "503|may well be registered"},
+	} {
+		got := run(t, command.Process{}, append([]string{"lookup"}, strings.Fields(c.args)...)...).stdout
+		if testkit.WantText(t, got, strings.Split(c.want, "|")...); strings.Count(got, "set aside") > 1 {
+			t.Errorf("it is said twice in: %s", got)
+		}
+	}
+}

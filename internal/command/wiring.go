@@ -53,6 +53,7 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 
 	screening := in.settings.Screen
 	screening.FilesPath = path.Join("/", in.settings.Redirector.BasePath, web.MirrorPath) + "/"
+	screening.FreePaths = web.AssetPaths(in.settings.Redirector.BasePath)
 	screen := screen.New(screening)
 	options := in.settings.Redirector
 	options.Draining = s.draining.Load

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bytes"
 	"io"
 	"net/http"
 	"net/url"
@@ -70,7 +71,8 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 func (a adapter) copyHeaders(head *fasthttp.RequestHeader, to http.Header) {
 	all := len(a.wanted) == 0 || len(head.RawHeaders()) > maxHeaders/2 // the limiter must measure a large head
 	for name, value := range head.All() {
-		if a.wanted[string(name)] || all && string(name) != "Host" {
+		// Only a browser's Accept is ever read, and every other client's would cost each query a copy.
+		if a.wanted[string(name)] || all && string(name) != "Host" || string(name) == "Accept" && bytes.HasPrefix(value, []byte("text/html")) {
 			to[string(name)] = append(to[string(name)], string(value))
 		}
 	}

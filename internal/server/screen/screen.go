@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"rdap-redirector/redirector"
@@ -23,6 +24,9 @@ type Options struct {
 	// FilesPath starts the paths of files that clients fetch all at once. They have
 	// a limit of their own, at the same rate, with a burst that is large enough.
 	FilesPath string
+
+	// FreePaths are not limited. A page that says "too many requests" needs its style sheet too.
+	FreePaths []string
 }
 
 // Screen judges requests. It is safe for concurrent use.
@@ -31,6 +35,7 @@ type Screen struct {
 	header                  string
 	buckets, fileBuckets    *buckets // nil for no limit
 	filesPath               string
+	freePaths               []string
 }
 
 // filesBurst is both sets of five files, and their indexes.
@@ -40,7 +45,7 @@ const filesBurst = 12
 func New(options Options) *Screen {
 	s := &Screen{
 		proxies: newNetworks(options.TrustedProxies), denied: newNetworks(options.Deny), exempt: newNetworks(options.RateExempt),
-		header: http.CanonicalHeaderKey(options.ClientIPHeader),
+		header: http.CanonicalHeaderKey(options.ClientIPHeader), freePaths: options.FreePaths,
 	}
 	if options.Rate > 0 {
 		s.buckets = newBuckets(options.Rate, options.Burst, maxBuckets)
@@ -56,7 +61,7 @@ func (s *Screen) Judge(r *http.Request) redirector.Client {
 	}
 	addr, secure := s.Identify(r)
 	client := redirector.Client{Secure: secure, Denied: s.denied.contains(addr)}
-	if s.buckets != nil && !client.Denied && !s.exempt.contains(addr) {
+	if s.buckets != nil && !client.Denied && !s.exempt.contains(addr) && !s.isFree(r) {
 		if s.filesPath != "" && strings.HasPrefix(r.URL.Path, s.filesPath) {
 			client.RetryAfter = s.fileBuckets.take(addr)
 		} else {
@@ -65,6 +70,9 @@ func (s *Screen) Judge(r *http.Request) redirector.Client {
 	}
 	return client
 }
+
+// isFree goes by the target as it was sent, since the router does.
+func (s *Screen) isFree(r *http.Request) bool { return slices.Contains(s.freePaths, r.RequestURI) }
 
 // Identify returns a request's client and whether it used https. Forwarding
 // headers count only when a trusted proxy sent them.

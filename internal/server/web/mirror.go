@@ -155,7 +155,7 @@ func (s *Site) serveIndex(w http.ResponseWriter, _ *http.Request) {
 	}
 	body, _ := json.MarshalIndent(index, "", "  ") // strings always encode
 	w.Header().Set("Cache-Control", "public, max-age=3600")
-	send(w, "application/json", append(body, '\n'))
+	send(w, http.StatusOK, "application/json", append(body, '\n'))
 }
 
 // MirrorNotice is what /help says of the files.

@@ -2,15 +2,14 @@ package web
 
 import (
 	"bytes"
-	"fmt"
 	"html/template"
 	"net/http"
 	"strings"
 	"sync"
-	"time"
 
 	"rdap-redirector/internal/catalog"
 	"rdap-redirector/internal/query"
+	"rdap-redirector/internal/textfile"
 	"rdap-redirector/redirector"
 	"rdap-redirector/registry"
 )
@@ -28,11 +27,14 @@ type pageData struct {
 	Curl          string
 	Relayed       string // the path of the answer's record under the relay
 	Map           template.HTML
+	Query         string   // what the box holds
+	Refusal       []string // why the request was turned away; the page then has only the box
+	Missing       []string // a sentence for each layer that is
 }
 
 // templates are parsed at the first visit, which most processes never get.
 var templates = sync.OnceValue(func() *template.Template {
-	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState}
+	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState, "short": shorten}
 	return template.Must(template.New("").Funcs(functions).ParseFS(assets, "assets/page.html"))
 })
 
@@ -44,22 +46,42 @@ func render[Data pageData | ipv4Map](name string, data Data) []byte {
 	return html.Bytes()
 }
 
-func (s *Site) servePage(w http.ResponseWriter, r *http.Request) {
+// page is the page for people.
+type page struct{ *Site }
+
+func (s page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	data := pageData{Status: s.Status(), Base: relativeBase(r.URL.Path), Version: s.Version, Map: s.renderMap()}
 	data.Changes = data.Changes[:min(len(data.Changes), shownChanges)]
+	data.Files, data.Missing = shownFiles(data.Files), s.missingLayers()
 	if text := strings.TrimSpace(query.Text(r.URL.RawQuery, "q")); text != "" {
 		_, secure := s.Identify(r)
 		data.Answer = new(s.Redirector.Explain(text, secure))
+		data.Query = data.Answer.Query
 		data.Curl = s.curlLine(r.Host, secure, data.Answer)
 		if s.Relay && data.Answer.Location != "" {
 			data.Relayed = data.Base + "/relay" + data.Answer.Path
 		}
 	}
+	sendPage(w, http.StatusOK, data)
+}
+
+// ServeRefusal does little work, as its client may be over the rate limit.
+func (s page) ServeRefusal(w http.ResponseWriter, r *http.Request, status int, description []string) {
+	if wait := w.Header().Get("Retry-After"); wait != "" { // a person cannot see that header
+		description = []string{description[0], "Try again in " + wait + " s."}
+	} else if status == http.StatusRequestURITooLong {
+		description = []string{"That text is too long to be read.", "Give one name, URL or number, of under 4 KiB."}
+	}
+	text := textfile.Printable(query.Text(r.URL.RawQuery, "q"))
+	sendPage(w, status, pageData{Base: relativeBase(r.URL.Path), Version: s.Version, Query: text, Refusal: description})
+}
+
+func sendPage(w http.ResponseWriter, status int, data pageData) {
 	body := render("page.html", data)
 	w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
 	w.Header().Set("Referrer-Policy", "no-referrer")
 	w.Header().Set("Cache-Control", "no-store")
-	send(w, "text/html; charset=utf-8", body)
+	send(w, status, "text/html; charset=utf-8", body)
 }
 
 // relativeBase is the base path as seen from the page, which is served with and without
@@ -85,39 +107,12 @@ func (s *Site) curlLine(host string, secure bool, answer *redirector.Explanation
 	return "curl -L '" + strings.ReplaceAll(own.String()+answer.Path[1:], "'", "%27") + "'"
 }
 
-func fileState(file catalog.FileStatus) string {
-	switch {
-	case !file.HeldSince.IsZero():
-		return "held back"
-	case file.Absent && file.LastError == "":
-		return "absent"
-	case !file.Loaded:
-		return "not loaded"
-	case file.LastError != "", file.NextRefresh.IsZero() && time.Since(file.LastSuccess) > 24*time.Hour:
-		return "stale"
-	default:
-		return "fresh"
+// shorten keeps both ends of a long text, because a URL's host may stand at either.
+func shorten(text string) string {
+	const kept = 28
+	letters := []rune(text)
+	if len(letters) <= 2*kept+1 {
+		return text
 	}
-}
-
-func day(t time.Time) string {
-	if t.IsZero() {
-		return "–"
-	}
-	return t.Format(time.DateOnly)
-}
-
-func ago(t time.Time) string {
-	switch d := time.Since(t); {
-	case t.IsZero():
-		return "never"
-	case d < time.Minute:
-		return "just now"
-	case d < time.Hour:
-		return fmt.Sprintf("%d min ago", d/time.Minute)
-	case d < 48*time.Hour:
-		return fmt.Sprintf("%d h ago", d/time.Hour)
-	default:
-		return fmt.Sprintf("%d days ago", d/(24*time.Hour))
-	}
+	return string(letters[:kept]) + "…" + string(letters[len(letters)-kept:])
 }

@@ -20,7 +20,7 @@ func (s *Site) serveStatus(w http.ResponseWriter, _ *http.Request) {
 		panic(err) // the gate answers 500
 	}
 	w.Header().Set("Cache-Control", "no-store")
-	send(w, "application/json", append(body, '\n'))
+	send(w, http.StatusOK, "application/json", append(body, '\n'))
 }
 
 type pause struct {

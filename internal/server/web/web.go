@@ -6,6 +6,7 @@ import (
 	"embed"
 	"net/http"
 	"net/netip"
+	"path"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -38,11 +39,22 @@ func Headers() []string {
 	return []string{"Accept-Encoding", "If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range", "Range"}
 }
 
+var assetTypes = map[string]string{"style.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml"}
+
+// AssetPaths returns the paths of what a browser fetches with the page.
+func AssetPaths(basePath string) (paths []string) {
+	for name := range assetTypes {
+		paths = append(paths, path.Join("/", basePath, "assets", name))
+	}
+	return paths
+}
+
 // Mount adds the pages to the redirector.
 func (s *Site) Mount() {
-	s.Redirector.Handle("/", http.HandlerFunc(s.servePage))
-	s.Redirector.Handle("/assets/style.css", asset("style.css", "text/css; charset=utf-8"))
-	s.Redirector.Handle("/assets/icon.svg", asset("icon.svg", "image/svg+xml"))
+	s.Redirector.Handle("/", page{s})
+	for name, contentType := range assetTypes {
+		s.Redirector.Handle("/assets/"+name, asset(name, contentType))
+	}
 	s.Redirector.Handle("/status", http.HandlerFunc(s.serveStatus))
 	for _, kind := range registry.Kinds() {
 		s.mirror = append(s.mirror, &mirrored{site: s, kind: kind}, &mirrored{site: s, kind: kind, merged: true})
@@ -50,8 +62,8 @@ func (s *Site) Mount() {
 	for _, file := range s.mirror {
 		s.Redirector.Handle(file.path(), file)
 	}
-	for _, path := range []string{"/registries", MirrorPath, MirrorPath + "merged", MirrorPath + "merged/"} {
-		s.Redirector.Handle(path, http.HandlerFunc(s.serveIndex))
+	for _, index := range []string{"/registries", MirrorPath, MirrorPath + "merged", MirrorPath + "merged/"} {
+		s.Redirector.Handle(index, http.HandlerFunc(s.serveIndex))
 	}
 }
 
@@ -59,14 +71,15 @@ func asset(name, contentType string) http.HandlerFunc {
 	body, _ := assets.ReadFile("assets/" + name) // the tests fetch each
 	return func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Cache-Control", "public, max-age=3600")
-		send(w, contentType, body)
+		send(w, http.StatusOK, contentType, body)
 	}
 }
 
 // send leaves it to the server to drop the body for HEAD.
-func send(w http.ResponseWriter, contentType string, body []byte) {
+func send(w http.ResponseWriter, status int, contentType string, body []byte) {
 	describe(w.Header(), contentType)
 	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
 	_, _ = w.Write(body) // a client that has left needs no answer
 }
 

@@ -110,3 +110,40 @@ func TestTimesAsThePageShowsThem(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestALongQueryIsShortenedOnlyWhereItIsShown(t *testing.T) {
+	t.Parallel()
+	c, long := serve(t, "")[0], "https://example.com:"+strings.Repeat("0", 1000)+"@example.org/login"
+	const short = "https://example.com:00000000…0000000000@example.org/login"
+	testkit.WantText(t, c.Get(t, "/?q="+long).Text, "NOT maxlength", `value="`+long+`"`, "rdap/domain/example.org", "<bdi>"+short+"</bdi>", "<title>"+short+" – RDAP")
+	whole := strings.Repeat("é", 53) + ".com"
+	testkit.WantText(t, c.Get(t, "/?q="+whole).Text, "<bdi>"+whole+"</bdi>")
+	testkit.WantText(t, c.Get(t, "/").Text, "<title>RDAP redirector</title>")
+
+	testkit.Each(t, serve(t, ""), func(t *testing.T, c testkit.Client) {
+		page := c.Get(t, "/?q=%3Cb%3E"+strings.Repeat(long, 5), "Accept: text/html,*/*")
+		testkit.WantText(t, page.Verdict()+page.Text, "414 too-long", "too long to be read", `value="&lt;b&gt;`+long, "NOT How fresh")
+		testkit.WantText(t, c.Get(t, "/?q="+strings.Repeat(long, 5)).Text, `"errorCode"`)
+	})
+}
+
+func TestALayerShowsOnlyTheFilesThatItHasHad(t *testing.T) {
+	had, never := catalog.FileStatus{Layer: "override", Name: "had", Loaded: true}, catalog.FileStatus{Layer: "override", Name: "never", Absent: true, LastError: "down"}
+	failing, other, iana := had, never, never
+	failing.LastError, other.Layer, iana.Layer = "down", "supplement", "iana"
+	for want, files := range map[string][]catalog.FileStatus{
+		"had":          {never, failing, never},
+		"had never":    {had, never, never},
+		"never":        {never, never},
+		"never had":    {other, failing},
+		"never never ": {iana, iana},
+	} {
+		var names []string
+		for _, file := range shownFiles(files) {
+			names = append(names, file.Name)
+		}
+		if got := strings.Join(names, " "); got != strings.TrimSpace(want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
