@@ -146,6 +146,9 @@ func (s *shell) run(line, shown string) string {
 		testkit.Eventually(s, "IANA's five files", func() bool { return strings.Count(s.service.Log.String(), "msg=loaded layer=iana") == 5 })
 		return ""
 	}
+	if i := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "http://127.0.0.1:8080/") }); i > 0 {
+		args[i] = strings.Replace(args[i], "http://127.0.0.1:8080", s.service.Plain.Base, 1)
+	}
 	process := exec.Command(testkit.Binary())
 	if i := slices.Index(args, "<"); i > 0 {
 		process.Stdin, args = strings.NewReader(testkit.Read(filepath.Join(s.dir, args[i+1]))), args[:i]
