@@ -114,6 +114,10 @@ func TestReleaseKeepsItsPromises(t *testing.T) {
 		_, output := run("fetch --merged " + dir + " --source testdata/source")
 		testkit.WantText(t, output+testkit.Read(dir+"/dns.json")+testkit.Read(dir+"/ipv6.json"), "gtld.example", "NOT withdrawn")
 	})
+	t.Run("a --resume directory", func(t *testing.T) {
+		_, output := run("get --source testdata/source --tld-server http://127.0.0.1:18094/ --cache-dir= --resume " + testkit.Copy(t, "resume-v1") + " /domain/com /domain/free")
+		testkit.WantText(t, output, "2030-01-02", "/domain/free: not-found", "took 2 answers")
+	})
 	t.Run("a hold that 6b8d6b0 began goes on", func(t *testing.T) {
 		cache := testkit.Copy(t, "6b8d6b0/cache")
 		synctest.Test(t, func(t *testing.T) {

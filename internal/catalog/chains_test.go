@@ -4,6 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -102,6 +107,61 @@ func TestMergedFilesWaitForEachFirstLoad(t *testing.T) {
 		sleep(11 * time.Minute)
 		if got := fmt.Sprint(missing(slowStats), missing(slowLayer)); got != "[] []" {
 			t.Errorf("missing after a failure: %s", got)
+		}
+	})
+}
+
+// hangingFor never answers for one file.
+type hangingFor struct {
+	name   string
+	others http.RoundTripper
+}
+
+func (h hangingFor) RoundTrip(r *http.Request) (*http.Response, error) {
+	if path.Base(r.URL.Path) == h.name {
+		return hanging{}.RoundTrip(r)
+	}
+	return h.others.RoundTrip(r)
+}
+
+func TestAMergedFileWaitsOnlyForItsOwnKind(t *testing.T) {
+	host := testkit.NewIANA(t)
+	synctest.Test(t, func(t *testing.T) {
+		f := open(t, fetcher.Options{Transport: hangingFor{"asn.json", host.Transport()}}, catalog.Options{Source: source, Supplement: host.URL})
+		for _, kind := range registry.Kinds() {
+			if document, _ := f.Merged(kind); (document == nil) != (kind == registry.ASN) {
+				t.Errorf("%s: got %v", kind.FileName(), document)
+			}
+		}
+	})
+}
+
+func TestAStartDoesNotReadTheBaseline(t *testing.T) {
+	spec, reads := catalog.Spec("http://127.0.0.1:18091/", registry.DNS, false), 0
+	parse := spec.Parse
+	spec.Parse = func(r io.Reader) (*catalog.Document, error) { reads++; return parse(r) }
+	testkit.Must(fetcher.Add(fetcher.New(fetcher.Options{CacheDir: testkit.Copy(t, "cache-v1-settled"), Offline: true}), spec)).Load()
+	if reads != 1 {
+		t.Errorf("%d files were read", reads)
+	}
+}
+
+func TestTheBaselineIsWrittenOnlyWhenItChanges(t *testing.T) {
+	iana, cache := testkit.NewIANA(t), t.TempDir()
+	synctest.Test(t, func(t *testing.T) {
+		f := open(t, fetcher.Options{Transport: iana.Transport(), CacheDir: cache}, catalog.Options{Source: iana.URL})
+		serve := func(count int) {
+			iana.Set("dns.json", names(count, "1999", "https://a.example/"))
+			sleep(2 * time.Hour)
+			f.Refresh(t.Context())
+		}
+		serve(10)
+		serve(11)
+		stored := testkit.Must(filepath.Glob(filepath.Join(cache, "*.settled")))[0]
+		_ = os.Chtimes(stored, time.Time{}, time.Unix(1, 0))
+		serve(12)
+		if written := testkit.Must(os.Stat(stored)).ModTime(); written.Unix() != 1 {
+			t.Errorf("it was written again at %v", written)
 		}
 	})
 }

@@ -169,3 +169,20 @@ func TestEveryExplanationSaysWhatIsSetAside(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckTakesSettingsOrPathsOrBoth(t *testing.T) {
+	override, supplement := testkit.Path("testdata", "override"), testkit.Path("testdata", "supplement")
+	withVariable := func(args ...string) string {
+		var out testkit.Log
+		command.Run(t.Context(), command.Process{Args: args, Environ: []string{"RDAP_REDIRECTOR_OVERRIDE=" + override}, Stdout: &out, Stderr: &out})
+		return out.String()
+	}
+	testkit.WantText(t, withVariable("check"), override)
+	testkit.WantText(t, withVariable("check", supplement), supplement, "NOT "+override)
+	testkit.WantText(t, withVariable("check", supplement, "--offline"), supplement, override)
+}
+
+func TestCheckGuessesTheKindWithTheFewestMistakes(t *testing.T) {
+	path := testkit.Write(t, t.TempDir(), "mine.json", `{"services": [[["193.0.0.0/8", "194.0.0.0/8", "300.0.0.0/8"], ["https://a.example/"]]]}`)
+	testkit.WantText(t, run(t, command.Process{}, "check", path).all, "300.0.0.0/8", "NOT 193.0.0.0/8")
+}

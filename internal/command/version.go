@@ -1,10 +1,12 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"rdap-redirector/internal/query/suffix"
 )
@@ -13,13 +15,13 @@ import (
 var release string
 
 func version() string {
-	if release != "" {
-		return release
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "devel"
+	info, _ := debug.ReadBuildInfo()
+	return versionOf(release, cmp.Or(info, &debug.BuildInfo{}).Main.Version)
+}
+
+// versionOf prefers the linker's name to the one that Go takes from the clone.
+func versionOf(linked, module string) string {
+	return cmp.Or(linked, strings.Trim(module, "()"), "devel") // outside a clone, Go's is "(devel)"
 }
 
 func (in *invocation) version(context.Context) int {

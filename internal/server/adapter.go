@@ -60,9 +60,7 @@ func (x *exchange) read(ctx *fasthttp.RequestCtx) {
 		Proto: reuse(request.Proto, head.Protocol()), ProtoMajor: 1,
 		RequestURI: string(head.RequestURI()), URL: &x.url, Header: x.in, Body: http.NoBody,
 	}
-	if head.IsHTTP11() {
-		request.ProtoMinor = 1
-	}
+	_, request.ProtoMinor, _ = http.ParseHTTPVersion(request.Proto)
 	c := connOf(ctx.Conn())
 	request.RemoteAddr, request.TLS, x.socket = c.remote, c.state, c.socket
 	x.url = parseTarget(request.RequestURI)
