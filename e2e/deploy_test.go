@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -209,6 +211,29 @@ func TestReleaseArchives(t *testing.T) {
 	for _, file := range []string{"rdap-redirector.exe", "LICENSE", "docs/settings.md"} {
 		if _, err := fs.Stat(archive, "rdap-redirector_v9.9_windows_amd64/"+file); err != nil {
 			t.Error(err)
+		}
+	}
+}
+
+func TestTheImagesVersionIsTheClonesCommit(t *testing.T) {
+	const commit = "0123456789abcdef0123456789abcdef01234567"
+	for name, c := range map[string]struct {
+		files map[string]string
+		want  string
+	}{
+		"a branch":        {map[string]string{"HEAD": "ref: refs/heads/main\n", "refs/heads/main": commit + "\n"}, "0123456\n"},
+		"a packed branch": {map[string]string{"HEAD": "ref: refs/heads/main\n", "packed-refs": "fffffff refs/heads/main2\n" + commit + " refs/heads/main\n"}, "0123456\n"},
+		"no branch":       {map[string]string{"HEAD": commit + "\n"}, "0123456\n"},
+		"no clone":        {nil, ""},
+	} {
+		script := exec.Command("sh", testkit.Path("deploy", "commit.sh"))
+		script.Dir = t.TempDir()
+		_ = os.MkdirAll(filepath.Join(script.Dir, ".git", "refs", "heads"), 0o700)
+		for file, content := range c.files {
+			_ = os.WriteFile(filepath.Join(script.Dir, ".git", file), []byte(content), 0o600)
+		}
+		if got, err := script.CombinedOutput(); string(got) != c.want || err != nil {
+			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
 }

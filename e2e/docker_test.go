@@ -46,6 +46,7 @@ func (s stack) compose(args ...string) {
 
 func TestDockerImageFollowsAConfigFile(t *testing.T) {
 	run(t, "docker", "build", "-t", project, ".")
+	testkit.WantText(t, run(t, "docker", "run", "--rm", project, "version"), "rdap-redirector "+run(t, "git", "rev-parse", "HEAD")[:7]+" ")
 	config := testkit.Write(t, t.TempDir(), "config.yaml", `listen: ":80"`)
 	if err := os.Chmod(config, 0o644); err != nil {
 		t.Fatal(err)

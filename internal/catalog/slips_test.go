@@ -57,15 +57,15 @@ func TestAnOverrideThatIsRolledBackIsNoticed(t *testing.T) {
 			}
 			return f
 		},
-		"after a day of restarts": func(f fixture, start func() fixture) fixture {
+		"after a day of restarts": func(_ fixture, start func() fixture) fixture {
 			for range 4 {
 				sleep(5 * time.Hour)
-				f = start()
+				f := start()
 				f.Refresh(f.Context())
 				f.expect("a.com override wrong.example")
 			}
 			sleep(5 * time.Hour)
-			f = start()
+			f := start()
 			f.Refresh(f.Context())
 			return f
 		},

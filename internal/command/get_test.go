@@ -149,7 +149,7 @@ func TestGetShowsProgressOnATerminal(t *testing.T) {
 	t.Parallel()
 	flags, _ := registries(t)
 	var stderr testkit.Log
-	args := append(flags, "--relay-rate", "127.0.0.1=1/1s", "a.com", "b.com")
+	args := slices.Concat(flags, []string{"--relay-rate", "127.0.0.1=1/1s", "a.com", "b.com"})
 	command.Run(t.Context(), command.Process{Args: args, Stdout: io.Discard, Stderr: &stderr, StderrIsTerminal: true})
 	testkit.WantText(t, stderr.String(), "\rgetting 1/2 rows, about 1 s left", "NOT \n")
 }

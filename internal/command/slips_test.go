@@ -186,3 +186,19 @@ func TestCheckGuessesTheKindWithTheFewestMistakes(t *testing.T) {
 	path := testkit.Write(t, t.TempDir(), "mine.json", `{"services": [[["193.0.0.0/8", "194.0.0.0/8", "300.0.0.0/8"], ["https://a.example/"]]]}`)
 	testkit.WantText(t, run(t, command.Process{}, "check", path).all, "300.0.0.0/8", "NOT 193.0.0.0/8")
 }
+
+func TestARefusedKeyIsNamedByItsFlag(t *testing.T) {
+	const key = "-----BEGIN PRIVATE KEY-----\nc2VjcmV0==\n-----END PRIVATE KEY-----"
+	expect(t, 2, "--tls-key: it holds a key", "serve", "--tls-key", key)
+	expect(t, 2, "--tls-key: it holds a key", "serve", "--offline", "--tls-key="+key)
+	expect(t, 2, "an argument: it holds a key", "lookup", key)
+	expect(t, 2, "an argument: it holds a key", "lookup", "a="+key)
+	expect(t, 2, "an argument: it holds a key", key)
+}
+
+func TestATLDThatOnlyIANAKnowsHasItsPage(t *testing.T) {
+	dir := testkit.Copy(t, "source")
+	testkit.Write(t, dir, "dns.json", `{"version": "1.0", "publication": "2026-01-01", "services": [[["brandnew"], ["https://a.example/"]]]}`)
+	override := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"brandnew": [], "ours": []}`))
+	testkit.WantText(t, run(t, command.Process{}, "lookup", "--source", dir, "--override", override, "a.brandnew", "a.ours").stdout, "db/brandnew.html", "NOT db/ours.html")
+}

@@ -140,7 +140,7 @@ var behaviours = []struct {
 	{"a dropped request", testkit.Drop, "502 upstream-failed", "unreachable", "dropped the request"},
 	{"another protocol", func(w http.ResponseWriter, _ *http.Request) {
 		conn, _, _ := http.NewResponseController(w).Hijack()
-		defer conn.Close()
+		defer func() { _ = conn.Close() }()
 		_, _ = io.WriteString(conn, "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n")
 		_, _ = io.Copy(io.Discard, conn)
 	}, "502 upstream-failed", "not-rdap", "answered 101"},

@@ -251,7 +251,10 @@ var advisedColumn = regexp.MustCompile(`give --column "?(\w+)`)
 func TestTheAdvisedColumnReadsTheRow(t *testing.T) {
 	advised := 0
 	for _, c := range lists {
-		for row := range list.Rows(strings.NewReader(c.input), list.Options{Column: c.column, Classify: classify, Say: func(string) {}}) {
+		for row, err := range list.Rows(strings.NewReader(c.input), list.Options{Column: c.column, Classify: classify, Say: func(string) {}}) {
+			if err != nil { // the whole list is refused
+				break
+			}
 			if column := advisedColumn.FindStringSubmatch(row.Advice); column != nil {
 				advised++
 				if got, _ := read(strings.NewReader(c.input), column[1]); !regexp.MustCompile(fmt.Sprintf(`\b%d:[^!]`, row.Line)).MatchString(got) {

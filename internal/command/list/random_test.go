@@ -61,10 +61,10 @@ func newRandomTable(random *rand.Rand) (t *randomTable, column string) {
 		}
 		t.addRow(name, func() string { return oneOf(random, "Source", "First seen", "Note", "Owner, legal") })
 	}
-	switch choice := random.IntN(4); {
-	case choice == 0:
+	switch random.IntN(4) {
+	case 0:
 		column = fmt.Sprint(t.column + 1)
-	case choice == 1:
+	case 1:
 		column = name
 	}
 	t.mayRefuse = column == "" && (name == "" || name == "Ziel")

@@ -180,8 +180,8 @@ func (p *Pacer) ruleOut(h *host, w *waiter) error {
 
 // sweep refuses the waiters that a change has ruled out.
 func (p *Pacer) sweep(h *host) {
-	for i := len(h.queue) - 1; i >= 0; i-- {
-		if err := p.ruleOut(h, h.queue[i]); err != nil {
+	for i, w := range slices.Backward(h.queue) { // an answer moves only those behind it
+		if err := p.ruleOut(h, w); err != nil {
 			h.answer(i, h.refusal(err))
 		}
 	}

@@ -16,7 +16,7 @@ import (
 func TestDates(t *testing.T) {
 	for date, want := range map[string]string{
 		"2027-03-01T23:59:59Z": "2027-03-01", "2027-03-01T23:00:00-04:00": "2027-03-02", "2027-03-01T01:00:00.123+0200": "2027-02-28",
-		"2027-03-01T23:59:59.999999": "2027-03-01", "2027-03-01": "2027-03-01", " 2027-03-01 23:00:00z": "2027-03-01",
+		"2027-03-01T23:59:59.999999": "2027-03-01", "2027-03-01": "2027-03-01", "  2027-03-01 23:00:00z": "2027-03-01",
 		"01/03/2027": "", "2027-02-30": "", "0001-01-01T00:00:00": "", "9999-12-31T23:00:00-04:00": "", "": "",
 	} {
 		if got := facts.Read(fmt.Appendf(nil, `{"events": [{"eventAction": "Registration", "eventDate": %q}]}`, date)).Registered; got != want {
@@ -76,7 +76,7 @@ func TestRead(t *testing.T) {
 }
 
 func TestOrFillsOnlyWhatIsEmpty(t *testing.T) {
-	ours, theirs := facts.Facts{"a", "b", []string{"c"}, "d", "e", "f"}, facts.Facts{"A", "B", []string{"C"}, "D", "E", "F"} //nolint:govet // all six
+	ours, theirs := facts.Facts{"a", "b", []string{"c"}, "d", "e", "f"}, facts.Facts{"A", "B", []string{"C"}, "D", "E", "F"}
 	if got := show(ours.Or(theirs)) + " " + show(facts.Facts{}.Or(theirs)); got != "a|b|[c]|d|e|f A|B|[C]|D|E|F" {
 		t.Errorf("got %s", got)
 	}
