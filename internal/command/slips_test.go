@@ -55,8 +55,7 @@ func TestNoSettingRepeatsASecret(t *testing.T) {
 			key: strings.Split(key, "\n")[1][40:], "https://bob:hunter2@127.0.0.1:1/": "hunter2", "https://bob:a,hunter2/@127.0.0.1:1 x": "hunter2", "bob:hunter2@127.0.0.1": "hunter2",
 		} {
 			for _, got := range said(t, name, value, "check") {
-				// --forward-param takes names, and has no URL left once its list is parted.
-				if strings.Contains(got.all, secret) && (name != "forward-param" || !strings.Contains(value, ",")) {
+				if strings.Contains(got.all, secret) {
 					t.Errorf("--%s: %s", name, got.all)
 				}
 			}

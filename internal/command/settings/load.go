@@ -98,10 +98,8 @@ func (l *Loader) apply(name, origin string, texts []string) {
 		l.fail(origin, keyGiven)
 		return
 	}
-	// Every other list is parted at its commas, and an error would then repeat a part of the password.
-	staysWhole := name == "rir-stats" && slices.ContainsFunc(texts, secret.HasCommaInPassword)
-	if IsList(flags.Lookup(name)) && secret.HasCommaInPassword(whole) && !staysWhole {
-		l.fail(origin, "a comma parts this list; in a password, write it as %2C")
+	if secret.HasCommaInPassword(whole) && !slices.ContainsFunc(texts, secret.HasCommaInPassword) { // a variable's list has been parted already
+		l.fail(origin, errPartedPassword.Error())
 		return
 	}
 	for _, text := range texts {

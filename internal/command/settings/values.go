@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"rdap-redirector/internal/secret"
 	"rdap-redirector/registry"
 )
 
@@ -57,9 +58,15 @@ func optional[T any](target *T, placeholder, initial string, parse func(string) 
 	return v
 }
 
+// An error about one item would repeat a part of the password.
+var errPartedPassword = errors.New("a comma parts this list; in a password, write it as %2C")
+
 // many is repeatable. Where an item cannot hold a comma, commas part items too.
 func many[T any](target *[]T, placeholder string, commas bool, parse func(string) (T, error)) *value {
 	return &value{placeholder: placeholder, list: true, set: func(text string) error {
+		if commas && secret.HasCommaInPassword(text) {
+			return errPartedPassword
+		}
 		for _, item := range strings.FieldsFunc(text, func(c rune) bool { return commas && c == ',' }) {
 			parsed, err := parse(strings.TrimSpace(item))
 			if err != nil {
