@@ -263,3 +263,11 @@ func TestADirectoryOfStatistics(t *testing.T) {
 	f.LoadStats()
 	f.expect("193.9.0.1 rir-stats ap.example")
 }
+
+func TestAnAtSignInASourcesPathIsHiddenOnlyUntilTheURLWorks(t *testing.T) {
+	host := testkit.NewIANA(t) // its URL has a port, which could as well be the start of a password
+	f := open(t, fetcher.Options{Transport: host.Transport()}, catalog.Options{Source: host.URL + "files@main/"})
+	testkit.WantText(t, f.dnsFile("iana").Source, "https://…@main/dns.json")
+	f.Refresh(t.Context())
+	testkit.WantText(t, f.dnsFile("iana").Source, host.URL+"files@main/dns.json")
+}

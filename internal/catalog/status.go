@@ -84,8 +84,11 @@ func (c *Catalog) Status() Status {
 const localFile = "local file"
 
 func fileStatus(layer matcher.Source, name string, s fetcher.Status) FileStatus {
+	if s.LastSuccess.IsZero() { // until it has worked, what was read as its port and path may be a mistyped password
+		s.URL = secret.Hide(s.URL)
+	}
 	return FileStatus{
-		Layer: layer.String(), Name: name, Source: cmp.Or(secret.Hide(s.URL), localFile), Absent: s.Absent,
+		Layer: layer.String(), Name: name, Source: cmp.Or(s.URL, localFile), Absent: s.Absent,
 		LastSuccess: moment(s.LastSuccess), NextRefresh: moment(s.NextRefresh), HeldSince: moment(s.HeldSince),
 		LastError: problems.Summary(secret.Hide(strings.Join(errorLines(s.LastError), "\n"))), Failures: s.Failures,
 		CacheError: strings.Join(errorLines(s.CacheError), ""),
