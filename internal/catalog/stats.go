@@ -93,7 +93,7 @@ func ExpandStats(given []string) (locations []string, err error) {
 		if item == "all" {
 			expanded = builtin.StatsURLs()
 		} else if info, errStat := os.Stat(item); errStat == nil && info.IsDir() {
-			if expanded, err = statsIn(item); err != nil {
+			if expanded, err = StatsIn(item); err != nil {
 				return nil, err
 			}
 		}
@@ -109,7 +109,8 @@ func ExpandStats(given []string) (locations []string, err error) {
 // The RIRs publish these beside their statistics.
 var besideStats = regexp.MustCompile(`(?i)^\.|^readme|\.(?:md5|sha\d+|asc|sig)$`)
 
-func statsIn(dir string) (paths []string, err error) {
+// StatsIn returns the files of a directory that may be statistics. It is an error if there is none.
+func StatsIn(dir string) (paths []string, err error) {
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
 		path := filepath.Join(dir, entry.Name())

@@ -32,8 +32,11 @@ func (b *builder) reviewPublicURLs() {
 	all := ownurl.Set(slices.Collect(maps.Values(listed)))
 	names := slices.Backward(slices.Sorted(maps.Keys(listed))) // https first
 	for _, public := range own {
+		if all.Has(public) {
+			continue
+		}
 		for _, name := range names {
-			if u := listed[name]; ownurl.Overlaps(public, b.options.BasePath, u) && !own.Has(u) && !all.Has(public) {
+			if u := listed[name]; ownurl.Overlaps(public, b.options.BasePath, u) && !own.Has(u) {
 				b.warn(fmt.Sprintf("--public-url %s is no entry's base URL, but that host is listed as %s, so this service would redirect to itself; give that URL as --public-url", public, u))
 				break
 			}

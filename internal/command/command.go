@@ -177,8 +177,9 @@ func (in *invocation) newLogger(level slog.Level) *slog.Logger {
 
 func hideSecrets(_ []string, attr slog.Attr) slog.Attr {
 	if kind := attr.Value.Kind(); kind == slog.KindString || kind == slog.KindAny {
-		if text := attr.Value.String(); secret.Hide(text) != text {
-			return slog.String(attr.Key, secret.Hide(text))
+		text := attr.Value.String()
+		if hidden := secret.Hide(text); hidden != text {
+			return slog.String(attr.Key, hidden)
 		}
 	}
 	return attr

@@ -23,7 +23,7 @@ var statsStart = regexp.MustCompile(`^(?:\s*#.*\n)*\s*[\w.]+\|.*\|.*\|`)
 
 // anyDirectory checks a directory that no setting has given a role.
 func (c *checker) anyDirectory(dir string) {
-	files, _ := catalog.ExpandStats([]string{filepath.Clean(dir) + string(filepath.Separator)})
+	files, _ := catalog.StatsIn(dir)
 	isJSON := func(path string) bool { return strings.Contains(strings.ToLower(filepath.Base(path)), ".json") }
 	switch {
 	case slices.ContainsFunc(files, isJSON):

@@ -18,6 +18,14 @@ type Target struct {
 	RegistryPath string // if the relay is asked for the registrar's record, its path for the registry's
 }
 
+// HostNameCaution says why a 404 for a host name proves nothing. It is "" for any other query.
+func (t Target) HostNameCaution() string {
+	if t.RegisteredDomain == "" {
+		return ""
+	}
+	return "A registry is unlikely to hold a host name, so this proves nothing. The registered domain is " + t.RegisteredDomain + "."
+}
+
 type targetKey struct{}
 
 // Into returns a context that carries t. That is how it reaches the relay, as the signature of redirector.Options.Relay is released.

@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -59,12 +60,8 @@ func failure(res *records.Result, meaning string) *refusal.Refusal {
 // standIn takes the place of the JSON that a registry did not send with its 4xx.
 func standIn(res *records.Result, target query.Target) *refusal.Refusal {
 	advice := caution
-	switch {
-	case res.Verdict != outbound.NotFound:
-	case target.RegisteredDomain != "":
-		advice = "A registry is unlikely to hold a host name, so this proves nothing. The registered domain is " + target.RegisteredDomain + "."
-	default:
-		advice = "That is the registry's own answer."
+	if res.Verdict == outbound.NotFound {
+		advice = cmp.Or(target.HostNameCaution(), "That is the registry's own answer.")
 	}
 	return refusal.New(res.Status, 0, fmt.Sprintf("%s answered %d, with no RDAP body.", res.Server, res.Status), advice)
 }

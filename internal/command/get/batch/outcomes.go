@@ -38,10 +38,7 @@ func (r *run) take(job *Job, a answer) {
 		outcome = Refused(job.Target.InsteadOf404)
 		outcome.URL = a.URL
 	case a.Verdict == outbound.NotFound:
-		outcome.Result = report.NotFound
-		if name := job.Target.RegisteredDomain; name != "" {
-			outcome.Detail = "A registry is unlikely to hold a host name, so this proves nothing. The registered domain is " + name + "."
-		}
+		outcome.Result, outcome.Detail = report.NotFound, job.Target.HostNameCaution()
 	case job.Target.Search:
 		outcome.Detail = "This is a search, which may have any number of results. They are in the record that --json prints."
 	case a.badLink != nil:

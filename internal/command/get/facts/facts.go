@@ -61,8 +61,11 @@ func (f Facts) Or(other Facts) Facts {
 // first returns the fact of the first entity that has a role, and gives that fact.
 func first(entities []entity, role string, fact func(entity) string) string {
 	for _, e := range entities {
-		if slices.ContainsFunc(e.Roles, func(r text) bool { return r.is(role) }) && fact(e) != "" {
-			return fact(e)
+		if !slices.ContainsFunc(e.Roles, func(r text) bool { return r.is(role) }) {
+			continue
+		}
+		if value := fact(e); value != "" {
+			return value
 		}
 	}
 	return ""
