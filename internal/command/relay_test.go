@@ -93,7 +93,7 @@ func TestRelayHonoursAProxy(t *testing.T) {
 	// Every name here goes to this proxy, which passes nothing on.
 	s := startRelay(t, "http://registry.test/", func(s *testkit.Service) { s.Env = append(s.Env, "HTTP_PROXY="+proxy.URL, "HTTPS_PROXY="+proxy.URL) })
 	testkit.WantText(t, s.Plain.Get(t, "/relay/domain/a.test").Text+s.Plain.Get(t, "/relay/domain/b.test").Text,
-		"secure.test failed: Forbidden", "inside.localhost failed: its address is not public")
+		"secure.test was not asked, as our proxy failed: it answered 403", "NOT 127.0.0.1", "inside.localhost failed: its address is not public")
 	testkit.WantText(t, asked.String(), "GET registry.test", "CONNECT secure.test:443", "NOT inside")
 }
 

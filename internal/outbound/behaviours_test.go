@@ -282,7 +282,8 @@ func TestBothStopWhenTheyAreTold(t *testing.T) {
 			}
 		}
 		last := runProbe(base, 20)[19]
-		if got := requests.Load(); got != c.lookups || strings.Contains(last.Detail, "asked for a pause; try again in") != (got < 20) {
+		cause := map[int64]string{1: "not asked: it has asked for a pause; try again in", 5: "not asked: we have paused it", 20: "it answered 500"}[c.lookups]
+		if got := requests.Load(); got != c.lookups || !strings.HasPrefix(last.Detail, cause) {
 			t.Errorf("%s: probe sent %d requests, want %d, and said %+v", name, got, c.lookups, last)
 		}
 	}

@@ -45,7 +45,7 @@ func New(options Options) *Client {
 	c := &Client{options: options, Pacer: pacer.New(options.Pacing)}
 	c.direct = newTransport(options, &net.Dialer{Timeout: connectLimit, Control: c.checkDial})
 	c.proxied = newTransport(options, &net.Dialer{Timeout: connectLimit})
-	c.proxied.Proxy = http.ProxyFromEnvironment
+	c.proxied.Proxy, c.proxied.OnProxyConnectResponse = http.ProxyFromEnvironment, checkTunnel
 	return c
 }
 
@@ -55,6 +55,8 @@ type Answer struct {
 	Verdict    Verdict
 	Err        error         // the cause, for NotRDAP and the verdicts after it
 	RetryAfter time.Duration // positive if that host should be left alone
+	MayBeLimit bool          // a slower pace might have been answered
+	Proxy      string        // that passed on the answer in plain HTTP, and so may have written it
 
 	Status int
 	Header http.Header
@@ -66,13 +68,15 @@ type Query struct {
 	URL    string
 	Search bool
 
-	// Both come off its patience, and then off its timeout.
-	Waited time.Duration // behind an equal query, in the same queue
-	Spent  time.Duration // on the answer from which it goes on
+	// A query may have used up some of its time before it gets here. That time
+	// is taken from its patience, and from its timeout once no patience is left.
+	Waited time.Duration // behind an equal query, which then got no turn
+	Spent  time.Duration // on the registry's record, if this query is for the registrar's
 
-	SameHost bool // that answer has just come from the host of URL
+	SameHost bool // the registry's record has just come from the host of URL
 
-	HadTurn func() // is called before each request; may be nil
+	Tries   *pacer.Tries // may be nil
+	HadTurn func()       // is called before each request; may be nil
 }
 
 // Get sends no header but its own, and no credentials. When wanted ends, the query leaves

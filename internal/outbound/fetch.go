@@ -69,7 +69,7 @@ func (f *fetch) hop(wanted context.Context, target *url.URL, turn pacer.Request)
 
 // sendInTurn sends one request. A redirect gets no verdict.
 func (f *fetch) sendInTurn(wanted context.Context, target *url.URL, request pacer.Request, second bool) Answer {
-	request.Host, request.Patience = Host(target), f.patience
+	request.Host, request.Patience, request.Tries = Host(target), f.patience, f.Tries
 	queued := time.Now()
 	turn, err := f.Pacer.Wait(wanted, request)
 	if refusal, refused := errors.AsType[pacer.Refusal](err); refused {
@@ -86,13 +86,33 @@ func (f *fetch) sendInTurn(wanted context.Context, target *url.URL, request pace
 	answer := f.ask(ctx, target, second)
 	f.took += time.Since(sent)
 
-	reply := pacer.Reply{Status: answer.Status, Search: f.Search}
-	reply.Dropped = errors.Is(answer.Err, sendonce.ErrDropped) && (second || !errors.Is(answer.Err, sendonce.ErrResendable))
-	if !isRedirect(answer.Status) {
-		reply.RetryAfter = freshness.RetryAfter(answer.Header)
-	}
-	answer.RetryAfter = turn.End(reply)
+	reply := f.reply(answer, second)
+	answer.RetryAfter, answer.MayBeLimit = turn.End(reply), reply.MayBeLimit()
 	return answer
+}
+
+// reply is what the pacer needs to know of an answer.
+func (f *fetch) reply(answer Answer, second bool) pacer.Reply {
+	reply := pacer.Reply{Err: answer.Err, Status: answer.Status, Search: f.Search}
+	if answer.Verdict == 0 {
+		return reply
+	}
+	lost := errors.Is(answer.Err, sendonce.ErrResendable) && !second
+	reply.Dropped = errors.Is(answer.Err, sendonce.ErrDropped) && !lost
+	reply.RetryAfter = freshness.RetryAfter(answer.Header)
+	switch verdict := answer.Verdict; {
+	case lost:
+		reply.Outcome = pacer.Lost
+	case IsBarred(answer.Err):
+		reply.Outcome = pacer.Barred
+	case verdict == Record, verdict == NotFound:
+		reply.Outcome = pacer.Answered
+	case verdict == Failed, verdict == TimedOut, verdict == NoRoom, reply.MayBeLimit():
+		reply.Outcome = pacer.Failed
+	default:
+		reply.Outcome = pacer.Answered
+	}
+	return reply
 }
 
 func (f *fetch) ask(ctx context.Context, target *url.URL, fresh bool) Answer {
@@ -103,7 +123,7 @@ func (f *fetch) ask(ctx context.Context, target *url.URL, fresh bool) Answer {
 	response, err := f.send(request.WithContext(ctx), fresh)
 	if err == nil {
 		defer response.Body.Close()
-		answer.Status, answer.Header = response.StatusCode, response.Header
+		answer.Status, answer.Header, answer.Proxy = response.StatusCode, response.Header, plainProxy(request)
 		if isRedirect(answer.Status) {
 			return answer
 		}

@@ -1,6 +1,7 @@
 package outbound
 
 import (
+	"crypto/tls"
 	"errors"
 	"net/http"
 	"net/netip"
@@ -15,11 +16,30 @@ import (
 // ErrAddress is for a server at an address that Options.Permit refuses.
 var ErrAddress = errors.New("its address is not public")
 
+// AddressError is ErrAddress, with the address that a name led to.
+type AddressError struct{ Addr netip.Addr }
+
+func (e AddressError) Error() string { return "its address, " + e.Addr.String() + ", is not public" }
+func (e AddressError) Unwrap() error { return ErrAddress }
+
+// IsBarred reports whether an error will recur until somebody changes a setting or a certificate.
+func IsBarred(err error) bool {
+	proxy, ofProxy := errors.AsType[ProxyError](err)
+	return errors.Is(err, ErrAddress) || IsUntrusted(err) || ofProxy && proxy.Denied
+}
+
+// IsUntrusted reports whether an error is about a server's certificate.
+func IsUntrusted(err error) bool {
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	return untrusted
+}
+
 // send writes a request once, with fresh on a connection of its own. A proxy is the operator's own
 // choice, so its address is not checked; and it resolves names itself, so only what a URL shows can be.
 func (c *Client) send(request *http.Request, fresh bool) (*http.Response, error) {
 	var transport http.RoundTripper = c.proxied
-	switch proxy, err := http.ProxyFromEnvironment(request); {
+	proxy, err := http.ProxyFromEnvironment(request)
+	switch {
 	case err != nil:
 		return nil, errors.New("the proxy variable holds no URL") // the error would repeat it, password and all
 	case proxy == nil:
@@ -30,15 +50,23 @@ func (c *Client) send(request *http.Request, fresh bool) (*http.Response, error)
 	if fresh {
 		transport = sendonce.Fresh(transport)
 	}
-	return sendonce.RoundTrip(transport, request)
+	response, err := sendonce.RoundTrip(transport, request)
+	if proxy != nil {
+		return blameProxy(proxy, response, err)
+	}
+	return response, err
 }
 
 // checkDial sees the address that is really dialled, whatever a name resolved to a moment before.
 func (c *Client) checkDial(_, address string, _ syscall.RawConn) error {
-	if dialled, err := netip.ParseAddrPort(address); err != nil || !c.permits(dialled.Addr()) {
+	switch dialled, err := netip.ParseAddrPort(address); {
+	case err != nil:
 		return ErrAddress
+	case !c.permits(dialled.Addr()):
+		return AddressError{dialled.Addr().Unmap()}
+	default:
+		return nil
 	}
-	return nil
 }
 
 func (c *Client) permits(addr netip.Addr) bool {

@@ -106,7 +106,7 @@ func TestAnHTTP2ServerThatDropsEverythingIsPaused(t *testing.T) {
 	client := outbound.New(outbound.Options{TLS: testkit.TLSConfig(), Pacing: pacer.Options{PerHost: 1}, Patience: time.Minute, Timeout: time.Minute})
 	for i := range 7 {
 		answer := client.Get(t.Context(), outbound.Query{URL: url})
-		if sent := requests.Swap(0); i < 5 && (sent != 2 || !errors.Is(answer.Err, sendonce.ErrDropped)) || i >= 5 && (sent != 0 || !errors.Is(answer.Err, pacer.ErrPaused)) {
+		if sent := requests.Swap(0); i < 5 && (sent != 2 || !errors.Is(answer.Err, sendonce.ErrDropped)) || i >= 5 && (sent != 0 || !errors.Is(answer.Err, pacer.ErrShunned)) {
 			t.Errorf("query %d: %d requests, and %+v", i, sent, answer)
 		}
 	}

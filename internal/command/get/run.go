@@ -25,7 +25,7 @@ func (t *Tally) String() string {
 		problems.Count(t.Rows, "row", "rows"), t.By[report.Found], t.By[report.NotFound], t.By[report.Unknown], t.By[report.Invalid])
 }
 
-// Run writes every row, and returns what a user should then be told. It sets options.Settle, and can be called only once.
+// Run writes every row, and returns what a user should then be told. It sets options.Settle and options.Rows, and can be called only once.
 func (l *List) Run(ctx context.Context, out *report.Writer, tally *Tally, options batch.Options) (notes []string, err error) {
 	options.Settle = func(rows []int, outcome report.Outcome) error {
 		for _, i := range rows {
@@ -44,6 +44,7 @@ func (l *List) Run(ctx context.Context, out *report.Writer, tally *Tally, option
 			return nil, err
 		}
 	}
+	options.Rows = l.Len()
 	summary, err := batch.Run(ctx, l.jobs, options)
 	if options.Journal != nil {
 		notes = append(notes, describeKept(summary))
@@ -52,9 +53,9 @@ func (l *List) Run(ctx context.Context, out *report.Writer, tally *Tally, option
 		notes = append(notes, fmt.Sprintf("%s was given up, as %v", host, summary.GivenUp[host]))
 	}
 	for _, host := range slices.Sorted(maps.Keys(summary.Paused)) {
-		until := summary.Paused[host]
-		notes = append(notes, fmt.Sprintf("%s has asked for a pause that is longer than --max-pause; run again after %s, which is in %s",
-			host, until.Format(time.RFC3339), roughly(time.Until(until))))
+		pause := summary.Paused[host]
+		notes = append(notes, fmt.Sprintf("%s that is longer than --max-pause; run again after %s, which is in %s",
+			pause.Of(host), pause.Until.Format(time.RFC3339), roughly(time.Until(pause.Until))))
 	}
 	return notes, err
 }

@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// This file has the rules on whose turn is next, and when. A request must pass three: the host's
-// pause, its limits and its pace. Only against the pace may a turn be borrowed.
+// This file has the rules on whose turn is next, and when. A request must pass four: the host's
+// pause, its limits, any slowdown and its pace. Only against the pace may a turn be borrowed.
 
 const (
 	burst = 4
@@ -35,7 +35,12 @@ type host struct {
 	departures []departure   // oldest first
 	fetchTime  time.Duration // about the longest that a query's fetch has lately taken
 
+	lastStart time.Time
+	slowdown
+	history
+
 	pausedUntil time.Time
+	pauseIsOurs bool    // the host has not asked for it
 	strikes     float64 // recent pauses, as of pausedUntil
 	refusals    int     // of lookups, in a row
 }
@@ -54,7 +59,8 @@ func (h *host) next() int {
 // hosts' redirects could drive this one at any pace.
 func (h *host) untilTurn(r Request) time.Duration {
 	loan := time.Duration(r.Hops*burst) * h.interval()
-	return max(h.paused(), h.untilWithinLimits(), h.untilPaceAllows()-loan, 0)
+	slowed := max(time.Until(h.lastStart.Add(h.spacing())), time.Until(h.gapUntil))
+	return max(h.paused(), h.untilWithinLimits(), slowed, h.untilPaceAllows()-loan, 0)
 }
 
 func (h *host) paused() time.Duration { return time.Until(h.pausedUntil) }
@@ -89,17 +95,27 @@ func (h *host) interval() time.Duration {
 	if h.rate == 0 {
 		return 0
 	}
-	slowdown := math.Exp2(min(h.strikesNow(), maxHalvings))
-	return time.Duration(slowdown / h.rate * float64(time.Second))
+	return time.Duration(math.Exp2(min(h.strikesNow(), maxHalvings)) / h.rate * float64(time.Second))
 }
 
 // strikesNow falls by one in each recovery after the last pause.
-func (h *host) strikesNow() float64 {
-	quiet := max(time.Since(h.pausedUntil), 0)
-	return max(h.strikes-float64(quiet)/float64(recovery), 0)
+func (h *host) strikesNow() float64 { return max(h.strikes-h.recoveries(), 0) }
+
+// recoveries is how many have passed since the last pause.
+func (h *host) recoveries() float64 {
+	return float64(max(time.Since(h.pausedUntil), 0)) / float64(recovery)
 }
 
-func (h *host) startRequest() {
+// isHeldAlone reports whether a request must wait for those in flight, as a host that keeps failing gets one at a time.
+func (h *host) isHeldAlone(r Request) bool {
+	return h.inFlight > 0 && h.failures >= suspectAfter && h.isEvidence(r.Tries, Reply{})
+}
+
+func (h *host) startRequest(tries *Tries) {
+	if tries != nil {
+		h.startTry(tries)
+	}
+	h.lastStart = time.Now()
 	if now := time.Now(); h.booked.Before(now) {
 		h.booked = now
 	}

@@ -20,6 +20,7 @@ func TestWhichLimitsHold(t *testing.T) {
 		{Rates{Default: 2}, "pubapi.registry.google", "2 [{5 5s}]"},
 		{Rates{Default: 2}, "rdap.sidn.nl:8443", "2 [{1 2s}]"},
 		{Rates{Default: 2}, "rdap.centralnic.com", "2 [{1800 15m0s}]"},
+		{Rates{Default: 2}, "rdap.registro.br", "2 [{30 10m0s}]"},
 		{Rates{Default: 2}, "rdap.verisign.com", "2 []"},
 		{Rates{Default: 0}, lacnic, "0 []"},
 		{Rates{Default: 2.1}, lacnic, "2.1 []"},

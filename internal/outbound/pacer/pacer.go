@@ -35,18 +35,17 @@ type Pacer struct {
 
 	mu       sync.Mutex
 	hosts    map[string]*host
-	givenUp  map[string]error
 	inFlight int
 	stopped  bool
 }
 
 // New returns a Pacer.
 func New(options Options) *Pacer {
-	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}, givenUp: map[string]error{}}
+	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for name, until := range options.Remembered {
-		p.host(name).pauseUntil(until)
+		p.host(name).pauseUntil(until, false)
 	}
 	return p
 }
@@ -57,9 +56,10 @@ type Request struct {
 	Patience time.Duration // the longest wait
 	Waited   time.Duration // of that, behind an equal query; it keeps its place for this
 	Delay    time.Duration // before it joins the queue, as a redirect may ask
+	Tries    *Tries        // nil if the caller does not ask again by our rules
 
-	// Hops counts the requests that the query has already made. A later hop may borrow
-	// its turn, or the turns of the earlier ones would be wasted.
+	// Hops counts the requests that the query has already made, as when it follows a redirect. Such a
+	// query may go ahead of the pace, because if it were refused now, those requests would have been in vain.
 	Hops  int
 	Again bool // the query's last request went to this host too, so it need not queue anew
 }
@@ -69,6 +69,7 @@ var (
 	ErrCrowded   = errors.New("too many queries are waiting for it")
 	ErrLimit     = errors.New("it has been asked as often as its limit allows")
 	ErrPaused    = errors.New("it has asked for a pause")
+	ErrShunned   = errors.New("we have paused it, as it refused several requests in a row")
 	ErrDelayed   = errors.New("the redirect to it asks for a longer wait than this query has left")
 	ErrAbandoned = errors.New("its turn was not free at once, and the client has closed its side of the connection")
 	ErrStopped   = errors.New("this instance is stopping")
@@ -116,7 +117,7 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Turn{p, h}, nil
+	return &Turn{p, h, request.Tries, time.Now()}, nil
 }
 
 func (p *Pacer) delay(ctx context.Context, request Request) error {
@@ -167,9 +168,14 @@ func (p *Pacer) join(w *waiter) *host {
 // ruleOut says why a request is not to wait, wherever it stands in the queue, or returns nil.
 func (p *Pacer) ruleOut(h *host, w *waiter) error {
 	switch {
-	case p.givenUp[h.name] != nil:
-		return p.givenUp[h.name]
+	case h.givenUp != nil:
+		return h.givenUp
+	case w.Tries.isSpent(h):
+		return ErrTries
 	case h.paused() > min(w.left(), p.options.MaxPause):
+		if h.pauseIsOurs {
+			return ErrShunned
+		}
 		return ErrPaused
 	case p.stopped && (w.Hops == 0 || h.untilTurn(w.Request) > 0):
 		return ErrStopped
@@ -211,23 +217,17 @@ func (p *Pacer) Stop() {
 	}
 }
 
-// GiveUp refuses every request for a host, now or later, with a cause.
-func (p *Pacer) GiveUp(name string, cause error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.givenUp[name] = cause
-	p.sweep(p.host(name))
-}
-
 // wake runs when a host's next turn is due. It also forgets hosts, as redirects can name any.
 func (p *Pacer) wake(h *host) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if len(h.queue) == 0 && h.inFlight == 0 && h.untilRested() <= 0 {
+	switch {
+	case p.hosts[h.name] != h: // it has been forgotten already, and the name may have a successor
+	case len(h.queue) == 0 && h.inFlight == 0 && h.untilRested() <= 0 && !h.tried:
 		delete(p.hosts, h.name)
-		return
+	default:
+		p.advance(h)
 	}
-	p.advance(h)
 }
 
 // advance hands out the turns that are due, and sets the host's timer.
@@ -237,12 +237,15 @@ func (p *Pacer) advance(h *host) {
 	}
 	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
 		i := h.next()
+		if h.isHeldAlone(h.queue[i].Request) {
+			break
+		}
 		if wait := h.untilTurn(h.queue[i].Request); wait > 0 {
 			h.timer.Reset(wait + h.jitter())
 			return
 		}
+		h.startRequest(h.queue[i].Tries)
 		h.answer(i, nil)
-		h.startRequest()
 		p.inFlight++
 	}
 	h.timer.Reset(max(h.untilRested(), recovery))
@@ -252,21 +255,28 @@ func (p *Pacer) advance(h *host) {
 type Turn struct {
 	pacer *Pacer
 	host  *host
+	tries *Tries
+	began time.Time
 }
 
 // End takes what came of the request. It returns how long the host is now paused, or 0.
 func (t *Turn) End(reply Reply) time.Duration {
-	pause, left := t.pacer.end(t.host, reply)
+	pause, left := t.pacer.end(t, reply)
 	if report := t.pacer.options.Paused; pause.Length > 0 && report != nil {
 		report(pause) // outside the lock, as it may write a file
 	}
 	return left
 }
 
-func (p *Pacer) end(h *host, reply Reply) (pause Pause, left time.Duration) {
+func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, left time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if pause = h.heed(reply); pause.Length > 0 {
+	h := t.host
+	pause = h.heed(reply, t.tries)
+	if t.tries != nil {
+		h.endTry(t.tries, reply, t.began)
+	}
+	if pause.Length > 0 || h.givenUp != nil {
 		p.sweep(h)
 	}
 	h.endRequest()

@@ -291,3 +291,16 @@ func TestStopRefusesAllButLaterHops(t *testing.T) {
 		}
 	})
 }
+
+func TestAStaleTimerLeavesAHostsSuccessorAlone(t *testing.T) {
+	bubble(t, func(t *testing.T, p *Pacer) {
+		first, _ := wait(p, "a")
+		first.End(Reply{})
+		time.Sleep(2 * recovery) // so that it is forgotten
+		ask(t, p, Reply{RetryAfter: time.Hour})
+		p.wake(first.host)
+		if _, err := wait(p, "a"); !errors.Is(err, ErrPaused) {
+			t.Errorf("got %v", err)
+		}
+	})
+}

@@ -16,19 +16,6 @@ const (
 	maxStrikes     = 6 // so refusals pause a host for about an hour at most
 )
 
-// Reply is what a host answered. The zero Reply is no answer.
-type Reply struct {
-	Status     int // 429 for any answer that says so
-	RetryAfter time.Duration
-	Dropped    bool // it took the request and gave no answer, and no second send follows
-	Search     bool // many registries refuse every search, which says nothing of our pace
-}
-
-// IsRefusal reports whether registries are said to limit with such a reply too, and no Retry-After.
-func (r Reply) IsRefusal() bool {
-	return r.Dropped || r.Status == http.StatusForbidden || r.Status == http.StatusUnprocessableEntity || r.Status == http.StatusServiceUnavailable
-}
-
 // Pause is a time in which a host is not asked.
 type Pause struct {
 	Host   string
@@ -52,9 +39,13 @@ func (p *Pacer) Pauses() map[string]time.Time {
 }
 
 // heed pauses the host if a reply calls for it. Otherwise it returns the zero Pause.
-func (h *host) heed(reply Reply) Pause {
+// Refusals pause no host for a query that has Tries, whose own rules deal with them.
+func (h *host) heed(reply Reply, tries *Tries) Pause {
 	// Replies to requests that were in flight when a pause began can only lengthen it.
 	pause := Pause{Host: h.name, Status: reply.Status, Grown: h.paused() > 0}
+	if !pause.Grown && (tries != nil || !reply.asksForPause()) {
+		h.weigh(reply, tries)
+	}
 	switch {
 	case pause.Grown, reply.Search:
 	case reply.IsRefusal():
@@ -68,21 +59,27 @@ func (h *host) heed(reply Reply) Pause {
 		pause.Cause, pause.Length = "retry-after", min(reply.RetryAfter, LongestPause)
 	case reply.Status == http.StatusTooManyRequests:
 		pause.Cause, pause.Length = "rate-limit", usualPause
-	case h.refusals >= refusalsInARow:
+	case h.refusals >= refusalsInARow && tries == nil:
 		pause.Cause, pause.Length = "refusals", usualPause<<int(math.Ceil(h.strikesNow()))
 	}
 	if pause.Length <= max(h.paused(), 0) {
 		return Pause{}
 	}
-	h.pauseUntil(time.Now().Add(pause.Length))
+	h.pauseUntil(time.Now().Add(pause.Length), !reply.asksForPause())
 	return pause
 }
 
-func (h *host) pauseUntil(end time.Time) {
-	if h.paused() <= 0 {
+func (h *host) pauseUntil(end time.Time, ours bool) {
+	switch {
+	case h.paused() > 0:
+	case h.tried:
+		h.strikes = h.strikesNow()
+		h.slowList(time.Until(end))
+	default:
 		h.strikes = min(h.strikesNow()+1, maxStrikes)
+		h.score = 0 // the strike slows the host in its place
 	}
 	h.refusals = 0
-	h.pausedUntil = end
+	h.pausedUntil, h.pauseIsOurs = end, ours
 	h.booked = end.Add((burst - 1) * h.interval()) // no burst when it ends
 }

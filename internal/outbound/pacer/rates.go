@@ -20,6 +20,7 @@ var reportedLimits = map[string]Limit{
 	"rdap.radix.host":        {54, time.Minute},
 	"pubapi.registry.google": {5, 5 * time.Second},
 	"rdap.sidn.nl":           {1, 2 * time.Second},
+	"rdap.registro.br":       {30, 10 * time.Minute},
 	"rdap.centralnic.com":    {1800, 15 * time.Minute},
 }
 

@@ -2,17 +2,11 @@ package records
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"net"
 	"sync"
 	"time"
 
 	"rdap-redirector/internal/freshness"
 	"rdap-redirector/internal/outbound"
-	"rdap-redirector/internal/problems"
-	"rdap-redirector/internal/sendonce"
-	"rdap-redirector/internal/textfile"
 )
 
 // Result is what a fetch came to. It never changes, but for the count of its holders.
@@ -21,6 +15,9 @@ type Result struct {
 	Err     error  // the cause, if the verdict is not the server's own word
 	Status  int    // 0 for no answer
 	Body    []byte // nil if the server sent no JSON
+
+	MayBeLimit bool   // a slower pace might have been answered
+	Proxy      string // that may have written the answer
 
 	Server     string // the host that answered, or failed to
 	URL        string // at that host
@@ -37,7 +34,7 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 	answer := g.client.Get(wanted, q)
 	res := &Result{
 		Verdict: answer.Verdict, Err: answer.Err, Status: answer.Status, Server: outbound.Host(answer.URL), URL: answer.URL.String(),
-		Fetched: g.options.Now(), RetryAfter: answer.RetryAfter,
+		Fetched: g.options.Now(), RetryAfter: answer.RetryAfter, MayBeLimit: answer.MayBeLimit, Proxy: answer.Proxy,
 	}
 	if answer.Err == nil {
 		res.Body = answer.Body
@@ -59,38 +56,10 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 
 // withVerdict returns a verdict of our own in place of the server's answer.
 func (res *Result) withVerdict(verdict outbound.Verdict, cause error) *Result {
-	return &Result{Verdict: verdict, Err: cause, Status: res.Status, Server: res.Server, URL: res.URL, Fetched: res.Fetched, RetryAfter: res.RetryAfter}
-}
-
-// Failure is a sentence on why there is no record, which is safe to show.
-func (res *Result) Failure() string {
-	what := " failed: "
-	switch res.Verdict {
-	case outbound.NotAsked, outbound.Limited:
-		what = " cannot be asked now: "
-	case outbound.NoRoom:
-		what = " cannot be read now: "
-	case outbound.TimedOut:
-		what = " gave "
+	return &Result{
+		Verdict: verdict, Err: cause, Status: res.Status, MayBeLimit: res.MayBeLimit, Proxy: res.Proxy,
+		Server: res.Server, URL: res.URL, Fetched: res.Fetched, RetryAfter: res.RetryAfter,
 	}
-	return textfile.Printable(problems.Clip(res.Server + what + res.Cause() + "."))
-}
-
-// Cause leaves out the addresses of our own network, which Go's errors hold.
-func (res *Result) Cause() string {
-	err := res.Err
-	switch _, ofLookup := errors.AsType[*net.DNSError](err); {
-	case err == nil:
-		return fmt.Sprint("it answered ", res.Status)
-	case ofLookup:
-		return "its name could not be resolved"
-	case errors.Is(err, sendonce.ErrDropped):
-		return sendonce.ErrDropped.Error()
-	}
-	for failure := new(net.OpError); errors.As(err, &failure); {
-		err = failure.Err
-	}
-	return err.Error()
 }
 
 // IsLarge reports whether a body needs Hold while it is being sent.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/outbound"
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/query"
 )
 
@@ -25,7 +26,9 @@ type Client struct {
 	// Watch returns a context that ends when the client leaves. It is called only for a query that is not in the cache.
 	Watch func() (present context.Context, stop func())
 
-	HadTurn func() // is called before each request that is sent for it; may be nil
+	// A client that asks again by the pacer's rules has these in place of Watch. It shares no fetch and no cache.
+	Tries   *pacer.Tries
+	HadTurn func() // is called before each request that is sent for it
 }
 
 // Visit is one client's query. The registry's record and the registrar's share its time.
@@ -52,12 +55,15 @@ func (v *Visit) Registry() (*Result, Origin) {
 
 // get returns a cached result if the client takes one, and else that of a fetch.
 func (v *Visit) get(q outbound.Query) (res *Result, origin Origin) {
+	if v.client.Tries != nil {
+		q.Tries, q.HadTurn = v.client.Tries, v.client.HadTurn
+		return v.getter.fetch(context.Background(), q), Fetched
+	}
 	if res := v.getter.cached(q.URL); res != nil && !v.client.Renew {
 		return res, Cached
 	}
 	present, stop := v.client.Watch()
 	defer stop()
-	q.HadTurn = v.client.HadTurn
 	for joined := time.Now(); ; q.Waited = time.Since(joined) {
 		origin = Shared
 		res = v.getter.flights.share(present, q.URL, func(wanted context.Context) (res *Result) {

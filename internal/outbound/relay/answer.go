@@ -54,7 +54,7 @@ func failure(res *records.Result, meaning string) *refusal.Refusal {
 	case errors.Is(res.Err, pacer.ErrStopped):
 		status, reason = http.StatusServiceUnavailable, refusal.Stopping
 	}
-	return refusal.New(status, reason, res.Failure(), meaning, advice)
+	return refusal.New(status, reason, res.Failure(records.Stranger), meaning, advice)
 }
 
 // standIn takes the place of the JSON that a registry did not send with its 4xx.

@@ -1,6 +1,6 @@
 // Package batch gets the records for many queries. Each host has a lane of its own, so that all
-// are asked side by side, whatever the queries' order. The pace is that of package records; this
-// one decides only what to ask next, what to ask again, and when to give a host up.
+// are asked side by side, whatever the queries' order. This package decides only what to ask
+// next. The pacer decides when, what is asked again, and when a host is given up.
 package batch
 
 import (
@@ -20,6 +20,7 @@ import (
 // Options configure a run. Its functions are all called by the goroutine that has called Run.
 type Options struct {
 	Records     records.Options  // less TTL and Wait
+	Rows        int              // in the whole list; whoever gives one or two is waiting for the answer
 	Registrar   bool             // get the registrar's record too
 	KeepRecords bool             // an Outcome is to have its records
 	Journal     *journal.Journal // may be nil
@@ -37,17 +38,19 @@ type Job struct {
 	Refusal *refusal.Refusal // in place of a Target
 	Rows    []int
 
-	lane      *lane
-	failed    bool            // once, at its present step
-	notBefore time.Time       // for another try
-	link      *url.URL        // to the registrar, once that is its step
-	found     *report.Outcome // at the registry, meanwhile
+	lane    *lane
+	tries   *pacer.Tries // of its present step; nil before the first
+	failure *failure     // of the last one
+
+	// A job's first step is the registry's record. These are set while it waits for the registrar's.
+	link  *url.URL
+	found *report.Outcome // what the registry has said
 }
 
 // Summary is what a user should know when a run is over.
 type Summary struct {
-	Paused  map[string]time.Time // the hosts whose pause was too long, and its end
-	GivenUp map[string]error
+	Paused  map[string]LongPause // by host
+	GivenUp map[string]string    // by host, with the cause
 
 	Kept           int // answers that came from the journal
 	Oldest, Newest time.Time
@@ -64,10 +67,8 @@ type run struct {
 
 	open          map[*Job]bool // not yet settled
 	lanes         map[laneKey]*lane
-	hosts         map[string]*health
-	doubted       []doubt
-	pausedAt      map[string]time.Time // when each host's last pause began
-	heldBytes     int                  // of the records that wait for their registrar's
+	hurried       bool // no row waits for a host to rest
+	heldBytes     int  // of the records that wait for their registrar's
 	journalFailed bool
 }
 
@@ -75,8 +76,8 @@ type run struct {
 func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 	r := &run{
 		Options: options, events: make(chan func()), over: make(chan struct{}),
-		Summary: Summary{Paused: map[string]time.Time{}, GivenUp: map[string]error{}},
-		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, hosts: map[string]*health{}, pausedAt: map[string]time.Time{},
+		Summary: Summary{Paused: map[string]LongPause{}, GivenUp: map[string]string{}},
+		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, hurried: options.Rows < 3 || options.Records.Pacing.MaxPause < time.Minute,
 	}
 	r.getter = records.New(r.recordOptions())
 	defer close(r.over)
@@ -98,7 +99,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 			r.advanceAll()
 			pauses := r.getter.Pacer().Pauses()
 			maps.DeleteFunc(pauses, func(host string, until time.Time) bool {
-				return time.Until(until) > r.Records.Pacing.MaxPause || !r.Summary.Paused[host].IsZero() || r.GivenUp[host] != nil // nobody waits for these
+				return time.Until(until) > r.Records.Pacing.MaxPause || !r.Summary.Paused[host].Until.IsZero() || r.GivenUp[host] != "" // nobody waits for these
 			})
 			left := r.timeAtThePace(pauses)
 			if done := asked - len(r.open); done > 0 { // slow answers may hold it up more than the pace does
@@ -107,7 +108,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 			options.Progress(left, pauses)
 		case <-ctx.Done():
 			for job := range r.open {
-				r.giveNoAnswer(job, "", "The run was interrupted.", mayHelp)
+				r.giveNoAnswer(job, failure{why: "The run was interrupted.", help: mayHelp})
 			}
 		}
 	}
@@ -123,7 +124,7 @@ func (r *run) recordOptions() records.Options {
 			store(pause)
 		}
 		if !pause.Grown {
-			r.post(func() { r.notePause(pause) })
+			r.post(func() { r.Options.Paused(pause) })
 		}
 	}
 	return options

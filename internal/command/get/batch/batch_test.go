@@ -112,6 +112,7 @@ func (w *world) run(lists ...[]*batch.Job) {
 		w.outcomes[name], w.ends[path.Ext(name)[1:]] = outcome, time.Since(w.began)
 		return nil
 	}
+	w.options.Rows = len(rows)
 	w.summary = testkit.Must(batch.Run(w.ctx, jobs, w.options))
 	if len(w.outcomes) != len(rows) {
 		w.Errorf("%d of %d rows are settled", len(w.outcomes), len(rows))
@@ -165,54 +166,6 @@ func TestHostsAreAskedSideBySideEachAtItsOwnPace(t *testing.T) {
 	})
 }
 
-// limiting answers so many requests in a minute, and refuses the rest.
-func limiting(count int, refuse http.HandlerFunc) func(int) http.HandlerFunc {
-	var mu sync.Mutex
-	served := map[int64]int{}
-	return func(int) http.HandlerFunc {
-		mu.Lock()
-		defer mu.Unlock()
-		served[time.Now().Unix()/60]++
-		return map[bool]http.HandlerFunc{true: slowly(700*time.Millisecond, record), false: refuse}[served[time.Now().Unix()/60] <= count]
-	}
-}
-
-func TestALimitThatWeDoNotKnowLosesNoRow(t *testing.T) {
-	for name, refuse := range map[string]http.HandlerFunc{
-		"429": testkit.Reply(429), "Retry-After": testkit.Reply(429, "Retry-After", "300"), "503 with Retry-After": testkit.Reply(503, "Retry-After", "30"),
-		"403": testkit.Reply(403), "422": testkit.Reply(422), "503": testkit.Reply(503), "a dropped request": testkit.Drop,
-	} {
-		for _, rate := range []float64{0, 2} {
-			t.Run(fmt.Sprint(name, " at ", rate), func(t *testing.T) {
-				inWorld(t, func(w *world) {
-					w.options.Records.Pacing.Rates.Default = rate
-					w.serve("a", limiting(20, refuse))
-					rows := 150
-					if rate == 0 && name != "429" && !strings.Contains(name, "Retry-After") { // with no pace to halve, the pauses that refusals start soon outgrow MaxPause
-						rows = 80
-					}
-					w.run(names("a", rows))
-					w.want("a", fmt.Sprint("found:", rows), -1, time.Hour)
-				})
-			})
-		}
-	}
-}
-
-func TestA403ForOneNameIsSettledAsSoonAsTheHostAnswersAnother(t *testing.T) {
-	inWorld(t, func(w *world) {
-		w.serve("a", func(n int) http.HandlerFunc {
-			return map[bool]http.HandlerFunc{true: testkit.Reply(403), false: record}[n == 1]
-		})
-		jobs := names("a", 100)
-		for i := range 4 { // the first burst
-			jobs[i].Path = fmt.Sprint("/domain/n", i, ".first")
-		}
-		w.run(jobs)
-		w.want("first", "found:3 unknown:1", 0, time.Second)
-	})
-}
-
 func TestAHostThatOnlyRedirectsMayPauseOften(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.serve("a", func(n int) http.HandlerFunc {
@@ -240,12 +193,12 @@ func TestWaitingIsBounded(t *testing.T) {
 		w.serve("good", always(record))
 		w.run(names("quota", 1000), names("never", 1000), names("forbidding", 1000), names("good", 10))
 		w.want("quota", "found:10 unknown:990", 11, 4*time.Second)
-		w.want("never", "unknown:1000", 4+3, 301*time.Second)
-		w.want("forbidding", "unknown:1000", 4*5, 8*time.Minute)
+		w.want("never", "unknown:1000", 4+2, 201*time.Second)
+		w.want("forbidding", "unknown:1000", 13, 151*time.Second)
 		w.want("good", "found:10", 10, 4*time.Second)
 		w.wantDetail("n999.quota", "quota has asked for a pause until 2000-01-01T00:05:05Z", "after that may help")
-		w.wantDetail("n999.never", "refused again after each of 3 pauses", "may help")
-		if w.summary.Paused["quota"].IsZero() || !w.summary.Paused["never"].IsZero() || len(w.summary.GivenUp) != 2 || !slices.Contains(shown, "never") || slices.Contains(shown, "quota") {
+		w.wantDetail("n999.never", "given up, as 6 requests in a row failed, the last with: it answered 429", "may help")
+		if w.summary.Paused["quota"].Until.IsZero() || !w.summary.Paused["never"].Until.IsZero() || len(w.summary.GivenUp) != 2 || !slices.Contains(shown, "never") || slices.Contains(shown, "quota") {
 			w.Errorf("got %+v", w.summary)
 		}
 	})
@@ -261,7 +214,7 @@ func TestOneQueryThatAlwaysDrawsAPauseCostsNoOther(t *testing.T) {
 	})
 }
 
-func TestWhatIsTriedOnceMore(t *testing.T) {
+func TestWhatASingleLookupTriesOnceMore(t *testing.T) {
 	for name, c := range map[string]struct {
 		fault    http.HandlerFunc
 		requests int
@@ -269,7 +222,7 @@ func TestWhatIsTriedOnceMore(t *testing.T) {
 	}{
 		"500": {testkit.Reply(500), 2, "may help"}, "503": {testkit.Reply(503), 2, "may help"}, "timeout": {testkit.Hang, 2, "may help"},
 		"drop": {testkit.Drop, 2, "may help"}, "cut": {testkit.Respond(200, "{", "Content-Length", "9"), 2, "may help"},
-		"403": {testkit.Reply(403), 1, "may help"}, "400": {testkit.Reply(400), 1, "unlikely"}, "a page": {testkit.Respond(404, "<html>"), 1, "unlikely"},
+		"403": {testkit.Reply(403), 2, "--relay-rate"}, "400": {testkit.Reply(400), 1, "unlikely"}, "a page": {testkit.Respond(404, "<html>"), 1, "unlikely"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			inWorld(t, func(w *world) {
@@ -277,7 +230,7 @@ func TestWhatIsTriedOnceMore(t *testing.T) {
 				w.serve("always", always(c.fault))
 				w.run(names("once", 1), names("always", 1))
 				w.want("once", []string{"unknown:1", "found:1"}[c.requests-1], c.requests, 14*time.Second)
-				w.want("always", "unknown:1", c.requests, 24*time.Second)
+				w.want("always", "unknown:1", c.requests, map[bool]time.Duration{true: 24 * time.Second, false: 4 * time.Second}[name == "timeout"])
 				w.wantDetail("n0.always", c.help)
 				if tries := w.arrivals["once"]; len(tries) == 2 && tries[1].Sub(tries[0]) < 3*time.Second {
 					w.Error("the second try came at once")
@@ -298,30 +251,65 @@ func TestADeadHostIsGivenUpSoon(t *testing.T) {
 			w.serve("other", always(testkit.Hang))
 			w.run(names("hanging", 1000), names("broken", 1000), names("closed", 1000), names("dropping", 1000), names("referring", 100))
 			for _, host := range []string{"hanging", "broken", "closed"} {
-				w.want(host, "unknown:1000", -1, 31*time.Second)
+				w.want(host, "unknown:1000", -1, 81*time.Second)
 			}
-			w.want("dropping", "unknown:1000", -1, 70*time.Second) // five drops start a pause
-			w.want("referring", "unknown:100", -1, time.Minute)
+			w.want("dropping", "unknown:1000", -1, 151*time.Second) // that may be a limit
+			w.want("referring", "unknown:100", -1, 81*time.Second)
 			w.wantDetail("n999.closed", "closed", "connection refused", "may help")
-			if sent := len(w.arrivals["broken"]) + len(w.arrivals["hanging"]) + len(w.arrivals["other"]); sent > 70 {
+			if sent := len(w.arrivals["broken"]) + len(w.arrivals["hanging"]) + len(w.arrivals["other"]); sent > 60 {
 				w.Errorf("%d requests", sent)
 			}
 		})
 	}
 }
 
-func TestAWorkingHostIsNotGivenUp(t *testing.T) {
+func TestASuspendedProcessGivesNoHostUp(t *testing.T) {
+	for _, length := range []time.Duration{25 * time.Second, 55 * time.Second} {
+		inWorld(t, func(w *world) {
+			w.serve("slow", func(int) http.HandlerFunc { // what is in flight at the suspension times out at its end
+				if since := time.Since(w.began); since > 10*time.Second && since < 10*time.Second+length {
+					return testkit.Hang
+				}
+				return slowly(4*time.Second, record)
+			})
+			w.run(names("slow", 100))
+			w.want("slow", "found:100", -1, 3*time.Minute)
+		})
+	}
+}
+
+func TestALongerWindowIsWaitedForByAsMuchAsItHasAllowed(t *testing.T) {
 	inWorld(t, func(w *world) {
-		w.serve("outage", func(int) http.HandlerFunc {
-			return map[bool]http.HandlerFunc{true: testkit.Reply(502), false: record}[time.Since(w.began) < 15*time.Second]
+		w.serve("window", func(n int) http.HandlerFunc {
+			return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(403)}[n <= 100 || time.Since(w.began) > 5*time.Minute]
 		})
-		w.network.Serve("partly", func(rw http.ResponseWriter, r *http.Request) { // n0 to n9 always fail
-			map[bool]http.HandlerFunc{true: testkit.Reply(500), false: record}[len(path.Base(r.URL.Path)) == len("n0.partly")](rw, r)
+		w.serve("ban", func(n int) http.HandlerFunc {
+			return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(403)}[n <= 20]
 		})
-		w.run(names("outage", 100), names("partly", 500))
-		w.want("outage", "found:100", -1, 70*time.Second)
-		w.want("partly", "found:490 unknown:10", -1, 5*time.Minute)
+		w.run(names("window", 150), names("ban", 150))
+		w.want("window", "found:150", -1, 13*time.Minute)
+		w.want("ban", "found:20 unknown:130", -1, 3*time.Minute)
 	})
+}
+
+func TestAMaxPauseOfUnderAMinuteWaitsForNoRestOfOurs(t *testing.T) {
+	for maxPause, want := range map[time.Duration]string{time.Minute - 1: "found:2 unknown:1", time.Minute: "found:3"} {
+		inWorld(t, func(w *world) {
+			w.options.Records.Pacing.MaxPause = maxPause
+			w.serve("a", func(n int) http.HandlerFunc {
+				return map[bool]http.HandlerFunc{true: record, false: slowly(time.Millisecond, testkit.Reply(403))}[n <= 2 || time.Since(w.began) > time.Minute]
+			})
+			w.serve("forbidding", always(testkit.Reply(403)))
+			w.serve("asking", func(int) http.HandlerFunc {
+				return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(429, "Retry-After", "5")}[time.Since(w.began) > 30*time.Second]
+			})
+			w.run(names("a", 3))
+			w.want("a", want, -1, maxPause+4*time.Second)
+			w.run(names("forbidding", 50), names("asking", 50))
+			w.want("forbidding", "unknown:50", -1, map[bool]time.Duration{true: 12 * time.Second, false: 151 * time.Second}[maxPause < time.Minute])
+			w.want("asking", "found:50", -1, 4*time.Minute)
+		})
+	}
 }
 
 func linkTo(host string) http.HandlerFunc {
@@ -357,7 +345,7 @@ func TestTheRegistrarFillsWhatTheRegistryLeftEmpty(t *testing.T) {
 			w.Errorf("got %+v", got)
 		}
 		for host, cause := range map[string]string{"b": "answered 404", "c": "other.zz", "d": "connection refused", "e": "was not followed"} {
-			w.want(host, "found:1", 1, 4*time.Second)
+			w.want(host, "found:1", 1, 64*time.Second)
 			w.wantDetail("n0."+host, "The registrar's record is lacking", cause)
 		}
 		w.wantDetail("n0.thick", "NOT lacking")

@@ -3,163 +3,121 @@ package batch
 import (
 	"errors"
 	"fmt"
-	"net/http"
-	"slices"
+	"net/netip"
 	"time"
 
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/records"
-	"rdap-redirector/internal/sendonce"
+	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/textfile"
 )
 
-// This file has the rules on what is asked again, and on when a host is given up.
-
-const (
-	retryDelay = 3 * time.Second
-
-	// A host that fails this often in a row is suspect, and is asked only one query at a time, with a gap.
-	// It is dead once it has done nothing but fail for long enough to rule out a brief outage.
-	suspectAfter = 5
-	probeGap     = 2 * time.Second
-	deadAfter    = 20 * time.Second
-
-	// maxPauses is how many are waited out in a row, with no answer between them.
-	maxPauses = 3
-)
-
-// health is what a host has done since it last answered.
-type health struct {
-	failures                  int
-	failingSince, lastFailure time.Time
-	pauses                    int
-}
-
-func (r *run) health(host string) *health {
-	if r.hosts[host] == nil {
-		r.hosts[host] = &health{}
-	}
-	return r.hosts[host]
-}
-
-func (r *run) isSuspect(host string) bool {
-	return r.health(host).failures >= suspectAfter && r.GivenUp[host] == nil
-}
-
-func (r *run) giveUp(host string, cause error) {
-	if r.GivenUp[host] == nil {
-		r.GivenUp[host] = cause
-		r.getter.Pacer().GiveUp(host, fmt.Errorf("it was given up, as %w", cause))
-	}
-}
-
-// doubt is a job that got a 403 or the like. That is the host's limit if a pause follows, and else the job's own failure.
-type doubt struct {
-	job *Job
-	res *records.Result
-}
-
-func (r *run) resolveDoubts(which func(doubt) bool, resolve func(*Job, *records.Result)) {
-	r.doubted = slices.DeleteFunc(r.doubted, func(d doubt) bool {
-		if which(d) {
-			resolve(d.job, d.res)
-			return true
-		}
-		return false
-	})
-}
-
-func (r *run) notePause(pause pacer.Pause) {
-	r.Options.Paused(pause)
-	r.pausedAt[pause.Host] = time.Now()
-	r.resolveDoubts(func(d doubt) bool { return d.res.Server == pause.Host }, func(job *Job, _ *records.Result) { r.enqueue(job) })
-	h := r.health(pause.Host)
-	h.pauses++
-	if h.pauses > maxPauses {
-		r.giveUp(pause.Host, fmt.Errorf("it refused again after each of %d pauses", maxPauses))
-	}
-}
-
-// receive takes what came of a job's present step.
-func (r *run) receive(job *Job, a answer) {
-	refusal := pacer.Reply{Status: a.Status, Dropped: errors.Is(a.Err, sendonce.ErrDropped)}.IsRefusal() && !job.Target.Search
-	r.noteHealth(job, a, refusal)
-	switch {
-	case a.Verdict == outbound.Record, a.Verdict == outbound.NotFound, a.Verdict == outbound.Unproven:
-		r.keep(job, a)
-		r.take(job, a)
-	case a.RetryAfter > r.Records.Pacing.MaxPause && (a.Verdict != outbound.NotAsked || errors.Is(a.Err, pacer.ErrPaused)):
-		until := a.Fetched.Add(a.RetryAfter + time.Second - 1).UTC().Truncate(time.Second)
-		r.Summary.Paused[a.Server] = until
-		r.giveNoAnswer(job, a.URL, a.Server+" has asked for a pause until "+until.Format(time.RFC3339)+".", "Another run after that may help.")
-	case a.Verdict == outbound.NotAsked:
-		r.fail(job, a.Result)
-	case a.Verdict == outbound.Limited, a.RetryAfter > 0: // it goes last, in case it is this query that draws the pause
-		r.enqueue(job)
-	case a.Verdict == outbound.NoRoom:
-		r.tryLater(job)
-	case refusal && !r.pausedAt[a.Server].Before(a.sent): // the pause that followed it has overtaken it
-		r.enqueue(job)
-	case refusal:
-		r.doubted = append(r.doubted, doubt{job, a.Result})
-	default:
-		r.fail(job, a.Result)
-	}
-}
-
-func (r *run) noteHealth(job *Job, a answer, refusal bool) {
-	if a.Server != job.lane.host { // which has answered, with a redirect
-		delete(r.hosts, job.lane.host)
-	}
-	if a.Status != 0 && !refusal { // only an answer to a later request shows that the host is not limiting us
-		r.resolveDoubts(func(d doubt) bool { return d.res.Server == a.Server && a.sent.After(d.res.Fetched) }, r.fail)
-	}
-	switch h := r.health(a.Server); {
-	case errors.Is(a.Err, outbound.ErrAddress):
-		r.giveUp(a.Server, outbound.ErrAddress)
-	case !isTransient(a.Result) && (a.Status == http.StatusOK || a.Status == http.StatusNotFound):
-		*h = health{}
-	case isTransient(a.Result) && a.RetryAfter == 0:
-		if h.failures == 0 {
-			h.failingSince = a.sent
-		}
-		h.failures++
-		h.lastFailure = time.Now()
-		if h.failures >= suspectAfter && time.Since(h.failingSince) >= deadAfter {
-			r.giveUp(a.Server, fmt.Errorf("%d requests in a row failed, the last with: %s", h.failures, a.Cause()))
-		}
-	}
-}
-
-// isTransient is true for a timeout, a 5xx and a lost connection.
-func isTransient(res *records.Result) bool {
-	return res.Verdict == outbound.TimedOut || res.Verdict == outbound.Failed && !errors.Is(res.Err, outbound.ErrAddress)
-}
+// This file says why a row has no answer. Whether it is asked again is the pacer's decision.
 
 // Whether another run can help.
 const (
 	mayHelp     = "Another run may help."
+	slowerHelps = "If that is the host's limit, a lower --relay-rate avoids it."
 	unlikely    = "Another run is unlikely to help."
-	needsAllow  = "Another run can help only if the server is yours, and you name its address in --relay-allow."
 	willNotHelp = "Another run will not help."
 )
 
-// fail tries a job once more if that may help, and else settles it with no answer.
-func (r *run) fail(job *Job, res *records.Result) {
+// receive takes what came of a job's present step.
+func (r *run) receive(job *Job, a answer) {
+	givenUp, isGivenUp := errors.AsType[*pacer.GivenUp](a.Err)
+	byHost, byUs := errors.Is(a.Err, pacer.ErrPaused), errors.Is(a.Err, pacer.ErrShunned)
 	switch {
-	case isTransient(res) && !job.failed:
-		job.failed = true
-		r.tryLater(job)
-	case errors.Is(res.Err, outbound.ErrAddress):
-		r.giveNoAnswer(job, res.URL, res.Failure(), needsAllow)
-	case isTransient(res), res.Verdict == outbound.NotAsked, pacer.Reply{Status: res.Status}.IsRefusal():
-		r.giveNoAnswer(job, res.URL, res.Failure(), mayHelp)
+	case a.Verdict == outbound.Record, a.Verdict == outbound.NotFound, a.Verdict == outbound.Unproven:
+		r.keep(job, a)
+		r.take(job, a)
+	case isGivenUp:
+		r.GivenUp[a.Server] = describe(givenUp)
+		r.giveNoAnswer(job, failure{a.URL, a.Server + " was given up, as " + r.GivenUp[a.Server] + ".", help(givenUp.Last.Err, givenUp.Last.MayBeLimit(), mayHelp)})
+	case byHost, byUs:
+		pause := LongPause{Until: a.Fetched.Add(a.RetryAfter + time.Second - 1).UTC().Truncate(time.Second), Ours: byUs}
+		r.Summary.Paused[a.Server] = pause
+		r.giveNoAnswer(job, failure{a.URL, pause.Of(a.Server) + " until " + pause.Until.Format(time.RFC3339) + ".", "Another run after that may help. " + slowerHelps})
+	case a.Verdict == outbound.NotAsked:
+		r.giveNoAnswer(job, failure{a.URL, a.Failure(records.Owner), help(nil, errors.Is(a.Err, pacer.ErrTries), mayHelp)})
 	default:
-		r.giveNoAnswer(job, res.URL, res.Failure(), unlikely)
+		r.fail(job, a.Result)
 	}
 }
 
-func (r *run) tryLater(job *Job) {
-	job.notBefore = time.Now().Add(retryDelay)
-	job.lane.later = append(job.lane.later, job)
+// failure is the words for a try that has failed. The result itself may hold megabytes.
+type failure struct{ url, why, help string }
+
+// fail settles a job with no answer, unless it may get another try.
+func (r *run) fail(job *Job, res *records.Result) {
+	usual := mayHelp
+	if res.Verdict == outbound.Refused || res.Verdict == outbound.NotRDAP {
+		usual = unlikely
+	}
+	job.failure = &failure{res.URL, res.Failure(records.Owner), help(res.Err, res.MayBeLimit, usual)}
+	if r.getter.Pacer().Next(job.tries) == pacer.Stop {
+		r.giveNoAnswer(job, *job.failure)
+	} else {
+		job.lane.later = append(job.lane.later, job)
+	}
+}
+
+// retry sends a lane's first failed job again, or settles it, as soon as the pacer says so.
+func (r *run) retry(l *lane) {
+	for len(l.later) > 0 {
+		switch r.getter.Pacer().Next(l.later[0].tries) {
+		case pacer.Hold:
+			return
+		case pacer.Send:
+			r.ask(pop(&l.later))
+			return
+		case pacer.Stop:
+			job := pop(&l.later)
+			r.giveNoAnswer(job, *job.failure)
+		}
+	}
+}
+
+// LongPause is one that is not waited out.
+type LongPause struct {
+	Until time.Time
+	Ours  bool // a relay or a probe has chosen it, and the host has not asked for it
+}
+
+// Of starts a sentence on the pause.
+func (p LongPause) Of(host string) string {
+	if p.Ours {
+		return host + " refused several requests in a row, so we have chosen a pause"
+	}
+	return host + " has asked for a pause"
+}
+
+func describe(g *pacer.GivenUp) string {
+	cause := textfile.Printable(problems.Clip(records.Cause(g.Last.Err, g.Last.Status, records.Owner)))
+	if g.Last.Outcome == pacer.Barred {
+		return cause
+	}
+	return fmt.Sprintf("%d requests in a row failed, the last with: %s", g.Failures, cause)
+}
+
+// fakeAddresses are those that VPN clients such as Clash give to every name.
+var fakeAddresses = netip.MustParsePrefix("198.18.0.0/15")
+
+// help returns the cure for a failure if we know one, and else the usual words.
+func help(err error, mayBeLimit bool, usual string) string {
+	address, _ := errors.AsType[outbound.AddressError](err)
+	switch {
+	case fakeAddresses.Contains(address.Addr):
+		return "Some VPN clients give every name such an address. If you use one, add --relay-allow " + fakeAddresses.String() + "."
+	case errors.Is(err, outbound.ErrAddress):
+		return "Another run can help only if the server is yours, and you name its address in --relay-allow."
+	case outbound.IsUntrusted(err):
+		return "Another run will not help until that certificate is replaced or trusted."
+	case outbound.IsBarred(err):
+		return "Another run will not help until the proxy allows it. Check its rules, and the user and password in the proxy variable."
+	case mayBeLimit:
+		return mayHelp + " " + slowerHelps
+	default:
+		return usual
+	}
 }

@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"context"
 	"math/rand/v2"
 	"net/url"
 	"sync"
@@ -9,6 +8,7 @@ import (
 
 	"rdap-redirector/internal/command/get/facts"
 	"rdap-redirector/internal/outbound"
+	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/records"
 )
 
@@ -30,7 +30,8 @@ type laneKey struct {
 type lane struct {
 	laneKey
 	queue    []*Job
-	later    []*Job // to be tried again, the soonest first
+	taken    int    // from the queue so far
+	later    []*Job // to be tried again, in the order in which they failed
 	waiting  bool   // a job has been started, and has not had its turn
 	underWay int    // with that one
 }
@@ -50,29 +51,35 @@ func (r *run) enqueue(job *Job) {
 }
 
 func (r *run) advanceAll() {
-	for _, l := range r.lanes {
+	for key, l := range r.lanes {
 		r.advance(l)
+		if l.underWay == 0 && len(l.queue) == 0 && len(l.later) == 0 {
+			delete(r.lanes, key)
+		}
 	}
 }
 
-// advance starts a lane's next job, if it is time for that.
+// advance starts a lane's next job, if it is time for that. First tries go before all later ones.
 func (r *run) advance(l *lane) {
-	if l.underWay == 0 && len(l.queue) == 0 {
-		r.resolveDoubts(func(d doubt) bool { return d.job.lane == l }, r.fail)
-	}
-	suspect := r.isSuspect(l.host)
 	switch {
 	case l.waiting, l.underWay >= maxUnderWay, !l.registrar && r.heldBytes > maxHeld:
-	case suspect && (l.underWay > 0 || time.Since(r.hosts[l.host].lastFailure) < probeGap):
 	case len(l.queue) > 0:
-		if suspect { // in a sorted list, the next names may all fail for one reason of their own
-			other := rand.IntN(len(l.queue))
-			l.queue[0], l.queue[other] = l.queue[other], l.queue[0]
-		}
-		r.ask(pop(&l.queue))
-	case len(l.later) > 0 && (time.Now().After(l.later[0].notBefore) || r.GivenUp[l.host] != nil):
-		r.ask(pop(&l.later))
+		r.ask(l.next())
+	default:
+		r.retry(l)
 	}
+}
+
+// next takes a job for its first try. In a sorted list, neighbours may all fail for one reason of their own,
+// and would look like a host that has failed. So the order is random after any failure. It is also random
+// in the last fifth of a long list, after which no other rows are left to show that the host works.
+func (l *lane) next() *Job {
+	if len(l.later) > 0 || l.taken > 12 && len(l.queue) < l.taken/4 {
+		other := rand.IntN(len(l.queue))
+		l.queue[0], l.queue[other] = l.queue[other], l.queue[0]
+	}
+	l.taken++
+	return pop(&l.queue)
 }
 
 func pop(jobs *[]*Job) *Job {
@@ -84,7 +91,6 @@ func pop(jobs *[]*Job) *Job {
 // answer is a result, and what is read from it.
 type answer struct {
 	*records.Result
-	sent    time.Time
 	isKept  bool // it is from the journal
 	facts   facts.Facts
 	link    *url.URL
@@ -93,19 +99,20 @@ type answer struct {
 
 // ask gets the result of a job's present step, in a goroutine of its own.
 func (r *run) ask(job *Job) {
-	l, target, link := job.lane, job.Target, job.link
+	if job.tries == nil {
+		job.tries = &pacer.Tries{Hurried: r.hurried}
+	}
+	l, target, link, tries := job.lane, job.Target, job.link, job.tries
 	l.waiting = true
 	l.underWay++
 	go func() {
-		var sent time.Time
 		leaveQueue := sync.OnceFunc(func() {
-			sent = time.Now()
 			r.post(func() {
 				l.waiting = false
 				r.advance(l)
 			})
 		})
-		visit := r.getter.Visit(records.Client{Watch: stays, HadTurn: leaveQueue}, target)
+		visit := r.getter.Visit(records.Client{Tries: tries, HadTurn: leaveQueue}, target)
 		var res *records.Result
 		if link == nil {
 			res, _ = visit.Registry()
@@ -114,7 +121,6 @@ func (r *run) ask(job *Job) {
 		}
 		leaveQueue()
 		a := r.read(visit, res, link == nil && target.Domain != "")
-		a.sent = sent
 		r.post(func() {
 			l.underWay--
 			r.receive(job, a)
@@ -123,8 +129,6 @@ func (r *run) ask(job *Job) {
 		})
 	}()
 }
-
-func stays() (context.Context, func()) { return context.Background(), func() {} }
 
 // read may be called by any goroutine.
 func (r *run) read(visit *records.Visit, res *records.Result, mayLink bool) answer {

@@ -42,12 +42,12 @@ func (r *run) take(job *Job, a answer) {
 	case job.Target.Search:
 		outcome.Detail = "This is a search, which may have any number of results. They are in the record that --json prints."
 	case a.badLink != nil:
-		outcome.Detail = registrarLacking + a.badLink.Failure() + " " + unlikely
+		outcome.Detail = registrarLacking + a.badLink.Failure(records.Owner) + " " + unlikely
 	case a.link != nil:
 		if a.isKept { // it can be read again, so it need not wait in memory
 			outcome.Record = nil
 		}
-		job.found, job.link, job.failed = &outcome, a.link, false
+		job.found, job.link, job.tries = &outcome, a.link, nil
 		r.heldBytes += len(outcome.Record)
 		r.start(job)
 		return
@@ -68,11 +68,11 @@ func (r *run) registrysOutcome(job *Job) report.Outcome {
 const registrarLacking = "The registrar's record is lacking: "
 
 // giveNoAnswer settles a job whose present step has failed. What the registry has said still stands.
-func (r *run) giveNoAnswer(job *Job, url, why, help string) {
-	outcome := report.Outcome{Result: report.Unknown, URL: url, Detail: why + " " + help}
+func (r *run) giveNoAnswer(job *Job, f failure) {
+	outcome := report.Outcome{Result: report.Unknown, URL: f.url, Detail: f.why + " " + f.help}
 	if job.found != nil {
 		outcome = r.registrysOutcome(job)
-		outcome.Detail = registrarLacking + why + " " + help
+		outcome.Detail = registrarLacking + f.why + " " + f.help
 	}
 	r.settle(job, outcome)
 }

@@ -1,0 +1,50 @@
+package batch_test
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"net"
+	"net/http"
+	"net/netip"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"rdap-redirector/internal/outbound"
+)
+
+func TestAHostThatIsBarredIsGivenUpAtOnceWithItsCure(t *testing.T) {
+	for cure, err := range map[string]error{
+		"198.19.0.7, is not public. Some VPN clients give every name such an address. If you use one, add --relay-allow 198.18.0.0/15.": outbound.AddressError{Addr: netip.MustParseAddr("198.19.0.7")},
+		"10.0.0.1, is not public. Another run can help only if the server is yours":                                                     outbound.AddressError{Addr: netip.MustParseAddr("10.0.0.1")},
+		"unknown authority. Another run will not help until that certificate":                                                           &tls.CertificateVerificationError{Err: errors.New("unknown authority")},
+		"the proxy http://gate failed: no. Another run will not help until the proxy":                                                   outbound.ProxyError{Proxy: "http://gate", Denied: true, Err: errors.New("no")},
+	} {
+		inWorld(t, func(w *world) {
+			w.options.Records.Dial = func(context.Context, string, string) (net.Conn, error) { return nil, err }
+			w.run(names("a", 100))
+			w.want("a", "unknown:100", 0, time.Second)
+			w.wantDetail("n0.a", cure)
+			w.wantDetail("n99.a", cure)
+		})
+	}
+}
+
+func TestOneBadCertificateAmongGoodOnesCostsNoRow(t *testing.T) {
+	inWorld(t, func(w *world) {
+		var dialled atomic.Int64
+		w.options.Records.Dial = func(ctx context.Context, network, address string) (net.Conn, error) {
+			if dialled.Add(1) == 9 {
+				return nil, &tls.CertificateVerificationError{Err: errors.New("expired")}
+			}
+			return w.network.Dial(ctx, network, address)
+		}
+		w.serve("a", always(func(rw http.ResponseWriter, r *http.Request) {
+			rw.Header().Set("Connection", "close")
+			record(rw, r)
+		}))
+		w.run(names("a", 20))
+		w.want("a", "found:20", 20, 10*time.Second)
+	})
+}

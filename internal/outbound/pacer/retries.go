@@ -1,0 +1,73 @@
+package pacer
+
+import (
+	"errors"
+	"time"
+)
+
+// This file has the rules on when a query that has Tries is sent again, and on when its host is given up.
+
+const (
+	maxSends   = 10
+	retryDelay = 3 * time.Second // for each time that the query has failed
+	rest       = time.Minute     // a host that allows ten queries a minute has room again after so long
+
+	suspectAfter   = 3 // failures in a row
+	minGap, maxGap = 2 * time.Second, 32 * time.Second
+)
+
+// stepAfterFailure says what becomes of a query that has failed. If the host has answered another query since this one's
+// failure before last, a limit may be the cause, and the next try comes soon. If not, the host gets a rest.
+// A query that fails even then fails by its own fault.
+func (h *host) stepAfterFailure(t *Tries) Step {
+	switch {
+	case t.sent[h.name] >= maxSends:
+		return Stop
+	case t.futileSince.IsZero() || h.lastAnswer.After(t.futileSince):
+		return sendIf(time.Since(t.failedAt) >= time.Duration(t.failures)*retryDelay)
+	case t.Hurried, t.afterRest && h.inFlight == 0: // a request in flight may yet be answered
+		return Stop
+	default:
+		return sendIf(!t.afterRest && (h.hasRested() || h.restedAt.After(t.failedAt)))
+	}
+}
+
+// judgeHost counts a failure against the host. After a few in a row, it is asked one query at a
+// time, with a gap as long as it has been failing. It is given up once a late request fails too.
+func (h *host) judgeHost(t *Tries, reply Reply, sent time.Time) {
+	if h.failures == 0 {
+		h.failingSince = time.Now()
+	}
+	h.failures++
+	deadline := h.failingSince.Add(h.patience(t, reply))
+	switch {
+	case h.failures > suspectAfter && !sent.Before(deadline), reply.Outcome == Barred && h.answers == 0:
+		h.givenUp = &GivenUp{Failures: h.failures, Last: reply}
+	case h.failures >= suspectAfter:
+		gap := min(time.Since(h.failingSince), maxGap, time.Until(deadline))
+		h.gapUntil = time.Now().Add(max(gap, minGap))
+	}
+}
+
+// patience is how long a host may do nothing but fail. One that refuses gets the time
+// that its answers so far would have taken at ten a minute, as its limit may span that.
+func (h *host) patience(t *Tries, reply Reply) time.Duration {
+	switch {
+	case !reply.MayBeLimit():
+		return time.Minute
+	case t.Hurried && !reply.asksForPause():
+		return 10 * time.Second
+	default:
+		return min(max(time.Duration(h.answers)*6*time.Second, 150*time.Second), 10*time.Minute)
+	}
+}
+
+// isEvidence reports whether a failure counts against the host. A query that has failed before may well be at fault itself.
+func (h *host) isEvidence(t *Tries, reply Reply) bool {
+	return t.failures == 0 || h.answers == 0 || reply.asksForPause()
+}
+
+// ErrTries is the cause of a Refusal for a query that has had all its tries.
+var ErrTries = errors.New("this query has been sent to it ten times")
+
+func (t *Tries) isSpent(h *host) bool { return t != nil && t.sent[h.name] >= maxSends }
