@@ -3,6 +3,7 @@ module rdap-redirector
 go 1.26.0
 
 require (
+	github.com/gofrs/flock v0.13.2
 	github.com/labstack/echo/v4 v4.16.6
 	github.com/maypok86/otter/v2 v2.4.0
 	github.com/patrickmn/go-cache v2.1.0+incompatible

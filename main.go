@@ -11,7 +11,7 @@ import (
 )
 
 func main() {
-	os.Exit(command.Run(context.Background(), command.Process{
+	command.Exit(command.Run(context.Background(), command.Process{
 		Args: os.Args[1:], Environ: os.Environ(),
 		Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
 		StdinIsTerminal: term.IsTerminal(int(os.Stdin.Fd())), StdoutIsTerminal: term.IsTerminal(int(os.Stdout.Fd())),

@@ -45,11 +45,21 @@ func TestTheLastReleaseOpensTodaysCache(t *testing.T) {
 		t.Errorf("baselines: %v", baselines)
 	}
 
-	if err := pausefile.Add(cache, "rdap.example", time.Now().Add(time.Hour)); err != nil {
+	if err := pausefile.Add(cache, "rdap.example", pausefile.Pause{Until: time.Now().Add(time.Hour), Length: time.Hour}); err != nil {
 		t.Fatal(err)
 	}
 
 	release := buildRelease(t, "e16caac")
 	testkit.WantText(t, lookUp(release, "--offline"), "https://moved.example/domain/a.br", "NOT WARN")
 	testkit.WantText(t, lookUp(release), "https://moved.example/domain/a.br", "held back", "NOT ignoring")
+}
+
+func TestTheLatestReleaseFindsOurPauses(t *testing.T) {
+	cache := t.TempDir()
+	if err := pausefile.Add(cache, "127.0.0.1:9", pausefile.Pause{Until: time.Now().Add(time.Hour), Length: time.Hour, Ours: true}); err != nil {
+		t.Fatal(err)
+	}
+	zone := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"test": "http://127.0.0.1:9/"}`))
+	output, _ := exec.Command(buildRelease(t, "855059b"), "get", "--offline", "--cache-dir", cache, "--override", zone, "a.test").CombinedOutput()
+	testkit.WantText(t, string(output), "a registry is still paused", "longer than --max-pause")
 }

@@ -5,10 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 	"time"
 
 	"rdap-redirector/internal/command/get"
@@ -33,6 +30,7 @@ Each row gets one result, with an exit status. The highest counts.
   invalid    2  the row holds no query; so too for a bad column or setting
              3  the data that a query needs is not loaded
              4  the output could not be written
+After Ctrl-C or SIGTERM it prints what it has, and then ends by that signal.
 `
 
 func (in *invocation) get(ctx context.Context) int {
@@ -65,7 +63,7 @@ func (in *invocation) get(ctx context.Context) int {
 	if err != nil {
 		return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 	}
-	return in.getRows(ctx, rows, kept)
+	return untilSignal(ctx, func(ctx context.Context) int { return in.getRows(ctx, rows, kept) })
 }
 
 func (in *invocation) checkGetFlags() error {
@@ -80,10 +78,6 @@ func (in *invocation) checkGetFlags() error {
 }
 
 func (in *invocation) getRows(ctx context.Context, rows *get.List, kept *journal.Journal) int {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop) // so that a second signal ends the process
-
 	format := report.Text
 	if in.json {
 		format = report.JSON
@@ -101,7 +95,7 @@ func (in *invocation) getRows(ctx context.Context, rows *get.List, kept *journal
 		},
 	}
 	bar.clear()
-	options.Records.UserAgent, options.Records.Pacing = userAgent(), in.pacing(func(pacer.Pause) {})
+	options.Records.UserAgent, options.Records.Pacing = userAgent(), in.pacing(nil)
 	options.Records.Pacing.MaxPause = in.maxPause
 
 	var notes []string

@@ -3,6 +3,7 @@
 package command_test
 
 import (
+	"context"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -14,8 +15,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"rdap-redirector/internal/command"
 	"rdap-redirector/internal/testkit"
@@ -117,7 +121,7 @@ func TestGetRefusesAListThatIsTooLong(t *testing.T) {
 
 func TestGetAfterASignal(t *testing.T) {
 	t.Parallel()
-	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGKILL} {
 		flags, asked := registries(t)
 		dir := filepath.Join(t.TempDir(), "job")
 		flags = append(flags, "--csv", "--resume", dir)
@@ -132,7 +136,7 @@ func TestGetAfterASignal(t *testing.T) {
 			return strings.Count(string(kept), "\n") == 2
 		})
 		_, _ = process.Process.Signal(signal), process.Wait()
-		if got := summary(stdout.String()); signal == syscall.SIGINT && (process.ProcessState.ExitCode() != 1 ||
+		if got := summary(stdout.String()); signal != syscall.SIGKILL && (process.ProcessState.Sys().(syscall.WaitStatus).Signal() != signal ||
 			!slices.Equal(got, []string{"1 /domain/a.com found", "2 /domain/hang.com unknown", "3 /domain/free.com not-found"})) {
 			t.Errorf("got %q, %v", got, process.ProcessState)
 		}
@@ -185,5 +189,27 @@ func TestGetNamesAProxyThatFails(t *testing.T) {
 			output, _ := process.CombinedOutput()
 			testkit.WantText(t, string(output), strings.Replace(c.phrase, "PROXY", proxy.URL, 1), "NOT hunter2")
 		})
+	}
+}
+
+func TestProcessesOnOneCacheDirectoryKeepOneLimit(t *testing.T) {
+	t.Parallel()
+	flags, asked := registries(t)
+	flags = append(flags, "--cache-dir", t.TempDir(), "--relay-rate", "127.0.0.1=3/1h")
+	ctx, stop := context.WithCancel(t.Context())
+	var all sync.WaitGroup
+	var ended atomic.Int64
+	for i := range 8 {
+		all.Go(func() {
+			_ = exec.CommandContext(ctx, testkit.Binary(), append(slices.Clone(flags), fmt.Sprint("n", i, ".com"))...).Run()
+			ended.Add(1)
+		})
+	}
+	testkit.Eventually(t, "three answers", func() bool { return ended.Load() >= 3 })
+	time.Sleep(time.Second) // nothing shows that the others wait
+	stop()
+	all.Wait()
+	if strings.Count(asked.String(), "\n") != 3 {
+		t.Errorf("asked:\n%s", asked)
 	}
 }

@@ -7,28 +7,16 @@ import (
 	"rdap-redirector/internal/outbound/pausefile"
 )
 
-// pacing returns the pace that the settings ask for, with pauses that outlast the process. It
+// pacing returns the pace that the settings ask for, shared through the cache directory. It
 // logs each pause that it finds stored, and tells started of each new one.
 func (in *invocation) pacing(started func(pacer.Pause)) pacer.Options {
-	options, dir := in.settings.Relay.Pacing, in.settings.Fetcher.CacheDir
-	if dir != "" {
-		var err error
-		if options.Remembered, err = pausefile.Load(dir); err != nil {
-			in.log.Warn("cannot use the stored pauses, so a registry that asked for one may be asked again", "path", pausefile.Path(dir), "cause", err)
-		}
-	}
-	for host, until := range options.Remembered {
-		in.log.Warn("a registry is still paused", "host", host, "until", until.UTC().Format(time.RFC3339), "to_clear", in.howToClearPauses())
-	}
-	options.Paused = func(pause pacer.Pause) {
-		if !pause.Grown {
-			started(pause)
-		}
-		if dir == "" {
-			return
-		}
-		if err := pausefile.Add(dir, pause.Host, time.Now().Add(pause.Length)); err != nil {
-			in.log.Warn("cannot store a pause, so the next process will not know of it", "path", pausefile.Path(dir), "cause", err)
+	options := in.settings.Relay.Pacing
+	options.Paused, options.CacheDir = started, in.settings.Fetcher.CacheDir
+	options.Warn = func(problem, path string, cause error) { in.log.Warn(problem, "path", path, "cause", cause) }
+	if options.CacheDir != "" {
+		stored, _ := (&pausefile.Reader{CacheDir: options.CacheDir}).Pauses() // the pacer warns of an error
+		for host, pause := range stored {
+			in.log.Warn("a registry is still paused", "host", host, "until", pause.Until.UTC().Format(time.RFC3339), "to_clear", in.howToClearPauses())
 		}
 	}
 	return options

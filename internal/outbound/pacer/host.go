@@ -38,6 +38,7 @@ type host struct {
 	lastStart time.Time
 	slowdown
 	history
+	others others
 
 	pausedUntil time.Time
 	pauseIsOurs bool    // the host has not asked for it
@@ -76,7 +77,7 @@ func (h *host) untilWithinLimits() (wait time.Duration) {
 			wait = max(wait, time.Until(h.ended[len(h.ended)-room].Add(limit.Span)))
 		}
 	}
-	return wait
+	return max(wait, time.Until(h.others.limitsAllow))
 }
 
 func (h *host) longestSpan() (span time.Duration) {
@@ -87,15 +88,20 @@ func (h *host) longestSpan() (span time.Duration) {
 }
 
 func (h *host) untilPaceAllows() time.Duration {
-	return max(time.Until(h.booked.Add(-(burst-1)*h.interval())), 0)
+	return max(time.Until(h.booked.Add(-(burst-1)*h.interval())), time.Until(h.others.paceAllows), 0)
 }
 
 // interval is the time from one turn to the next, at today's pace.
 func (h *host) interval() time.Duration {
+	return scale(h.fullInterval(), math.Exp2(min(h.strikesNow(), maxHalvings)))
+}
+
+// fullInterval is that time at the rate that is set.
+func (h *host) fullInterval() time.Duration {
 	if h.rate == 0 {
 		return 0
 	}
-	return time.Duration(math.Exp2(min(h.strikesNow(), maxHalvings)) / h.rate * float64(time.Second))
+	return time.Duration(float64(time.Second) / h.rate)
 }
 
 // strikesNow falls by one in each recovery after the last pause.

@@ -106,17 +106,3 @@ func TestAStopEndsTheWaitOfLaterHopsToo(t *testing.T) {
 		all.Wait()
 	})
 }
-
-func TestARememberedPauseIsKept(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		p := New(Options{PerHost: 1, Remembered: map[string]time.Time{"a": time.Now().Add(time.Hour)}})
-		time.Sleep(59 * time.Minute)
-		if _, err := wait(p, "a"); !errors.Is(err, ErrPaused) || len(p.Pauses()) != 1 {
-			t.Errorf("got %v, %v", err, p.Pauses())
-		}
-		time.Sleep(time.Minute)
-		if _, err := wait(p, "a"); err != nil || len(p.Pauses()) != 0 {
-			t.Errorf("afterwards: got %v, %v", err, p.Pauses())
-		}
-	})
-}

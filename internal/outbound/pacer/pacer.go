@@ -12,6 +12,8 @@ import (
 	"sort"
 	"sync"
 	"time"
+
+	"rdap-redirector/internal/outbound/pausefile"
 )
 
 // inAll bounds the requests in flight. One host may have only a small part of
@@ -24,14 +26,17 @@ type Options struct {
 	PerHost  int           // requests in flight
 	MaxPause time.Duration // the longest pause that a request waits out, however patient it is
 
-	Remembered map[string]time.Time // until when hosts are paused at the start
-	Paused     func(Pause)          // is told when a pause starts or grows; may be nil
+	Paused func(Pause) // is told when this process starts a pause; may be nil
+
+	CacheDir string                                  // shared with other processes; "" for none
+	Warn     func(problem, path string, cause error) // is told once of each problem with it
 }
 
 // Pacer is safe for concurrent use.
 type Pacer struct {
 	options Options
 	stop    chan struct{}
+	shared  *shared // nil with no CacheDir
 
 	mu       sync.Mutex
 	hosts    map[string]*host
@@ -42,10 +47,8 @@ type Pacer struct {
 // New returns a Pacer.
 func New(options Options) *Pacer {
 	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for name, until := range options.Remembered {
-		p.host(name).pauseUntil(until, false)
+	if options.CacheDir != "" {
+		p.share(options.CacheDir)
 	}
 	return p
 }
@@ -87,6 +90,7 @@ func (r Refusal) Unwrap() error { return r.Cause }
 type waiter struct {
 	Request
 	arrived time.Time
+	began   time.Time  // its turn
 	outcome chan error // nil for a turn
 }
 
@@ -102,7 +106,7 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 		}
 		request.Patience -= request.Delay
 	}
-	w := &waiter{request, time.Now().Add(-request.Waited), make(chan error, 1)}
+	w := &waiter{Request: request, arrived: time.Now().Add(-request.Waited), outcome: make(chan error, 1)}
 	h := p.join(w)
 	patience := time.NewTimer(w.left() + slack) // a turn that is due just then still counts
 	defer patience.Stop()
@@ -117,7 +121,7 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Turn{p, h, request.Tries, time.Now()}, nil
+	return &Turn{p, h, request.Tries, w.began}, nil
 }
 
 func (p *Pacer) delay(ctx context.Context, request Request) error {
@@ -149,12 +153,11 @@ func (p *Pacer) host(name string) *host {
 func (p *Pacer) join(w *waiter) *host {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.adoptPauses()
 	h := p.host(w.Host)
 	switch err := p.ruleOut(h, w); {
 	case err != nil:
 		w.outcome <- h.refusal(err)
-	case h.untilWithinLimits() > w.left():
-		w.outcome <- h.refusal(ErrLimit)
 	case h.untilTurn(w.Request) > w.left():
 		w.outcome <- h.refusal(ErrCrowded)
 	default:
@@ -179,6 +182,8 @@ func (p *Pacer) ruleOut(h *host, w *waiter) error {
 		return ErrPaused
 	case p.stopped && (w.Hops == 0 || h.untilTurn(w.Request) > 0):
 		return ErrStopped
+	case h.untilWithinLimits() > w.left():
+		return ErrLimit
 	default:
 		return nil
 	}
@@ -232,19 +237,27 @@ func (p *Pacer) wake(h *host) {
 
 // advance hands out the turns that are due, and sets the host's timer.
 func (p *Pacer) advance(h *host) {
+	if len(h.queue) > 0 {
+		p.adoptPauses()
+	}
 	if p.stopped {
 		p.sweep(h)
 	}
 	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
 		i := h.next()
-		if h.isHeldAlone(h.queue[i].Request) {
+		w := h.queue[i]
+		if h.isHeldAlone(w.Request) {
 			break
 		}
-		if wait := h.untilTurn(h.queue[i].Request); wait > 0 {
+		if wait := h.untilTurn(w.Request); wait > 0 {
 			h.timer.Reset(wait + h.jitter())
 			return
 		}
-		h.startRequest(h.queue[i].Tries)
+		if w.began = time.Now(); !p.claim(h, w.Request, w.began) {
+			p.sweep(h)
+			continue
+		}
+		h.startRequest(w.Tries)
 		h.answer(i, nil)
 		p.inFlight++
 	}
@@ -261,14 +274,20 @@ type Turn struct {
 
 // End takes what came of the request. It returns how long the host is now paused, or 0.
 func (t *Turn) End(reply Reply) time.Duration {
-	pause, left := t.pacer.end(t, reply)
-	if report := t.pacer.options.Paused; pause.Length > 0 && report != nil {
-		report(pause) // outside the lock, as it may write a file
+	pause, until := t.pacer.end(t, reply)
+	left := max(time.Until(until), 0)
+	if pause.Length == 0 {
+		return left
+	}
+	// This waits for the disk, so it is outside the lock.
+	t.pacer.storePause(pause.Host, pausefile.Pause{Until: until, Length: pause.Length, Ours: !reply.asksForPause()})
+	if report := t.pacer.options.Paused; !pause.Grown && report != nil {
+		report(pause)
 	}
 	return left
 }
 
-func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, left time.Duration) {
+func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, pausedUntil time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	h := t.host
@@ -280,6 +299,7 @@ func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, left time.Duration) {
 		p.sweep(h)
 	}
 	h.endRequest()
+	p.release(h, t.began)
 	p.inFlight--
 	if p.inFlight == inAll-1 { // any host may have been waiting for this place
 		for _, other := range p.hosts {
@@ -287,5 +307,5 @@ func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, left time.Duration) {
 		}
 	}
 	p.advance(h)
-	return pause, max(h.paused(), 0)
+	return pause, h.pausedUntil
 }

@@ -137,11 +137,7 @@ func TestRefusalsPauseForLongerEachTime(t *testing.T) {
 func TestRepliesInFlightOnlyLengthenAPause(t *testing.T) {
 	bubble(t, func(t *testing.T, p *Pacer) {
 		started := 0
-		p.options.Paused = func(pause Pause) {
-			if !pause.Grown {
-				started++
-			}
-		}
+		p.options.Paused = func(Pause) { started++ }
 		var turns []*Turn
 		for range 8 {
 			turn, _ := wait(p, "a")

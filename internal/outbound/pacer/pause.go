@@ -4,10 +4,9 @@ import (
 	"math"
 	"net/http"
 	"time"
-)
 
-// LongestPause is the most that a host is believed.
-const LongestPause = 24 * time.Hour
+	"rdap-redirector/internal/outbound/pausefile"
+)
 
 const (
 	usualPause = time.Minute // some registries say "Retry-After: 0", and expect this much
@@ -29,6 +28,7 @@ type Pause struct {
 func (p *Pacer) Pauses() map[string]time.Time {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.adoptPauses()
 	pauses := map[string]time.Time{}
 	for name, h := range p.hosts {
 		if h.paused() > 0 {
@@ -56,7 +56,7 @@ func (h *host) heed(reply Reply, tries *Tries) Pause {
 
 	switch {
 	case reply.RetryAfter > 0:
-		pause.Cause, pause.Length = "retry-after", min(reply.RetryAfter, LongestPause)
+		pause.Cause, pause.Length = "retry-after", min(reply.RetryAfter, pausefile.Longest)
 	case reply.Status == http.StatusTooManyRequests:
 		pause.Cause, pause.Length = "rate-limit", usualPause
 	case h.refusals >= refusalsInARow && tries == nil:

@@ -119,14 +119,7 @@ func (r *run) recordOptions() records.Options {
 	const forEver = 365 * 24 * time.Hour // a turn always comes, and only Pacing.MaxPause limits a wait
 	options := r.Records
 	options.TTL, options.Wait = 0, forEver
-	options.Pacing.Paused = func(pause pacer.Pause) {
-		if store := r.Records.Pacing.Paused; store != nil {
-			store(pause)
-		}
-		if !pause.Grown {
-			r.post(func() { r.Options.Paused(pause) })
-		}
-	}
+	options.Pacing.Paused = func(pause pacer.Pause) { r.post(func() { r.Options.Paused(pause) }) }
 	return options
 }
 

@@ -93,7 +93,23 @@ func renderJSON(row Row, o Outcome) string {
 	encoder := json.NewEncoder(&line)
 	encoder.SetEscapeHTML(false)
 	_ = encoder.Encode(members) // the judge has found the records to be JSON
-	return escapeControls(line.String())
+	return escapeControls(mendSurrogates(line.String()))
+}
+
+// escape matches a pair of surrogates, a lone one, or an escaped backslash, after which a "u" starts no escape.
+var escape = regexp.MustCompile(`\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u[dD][89a-fA-F]..|\\\\`)
+
+// mendSurrogates writes U+FFFD for each lone one, as jq 1.6 would reject the whole output.
+func mendSurrogates(line string) string {
+	if !strings.Contains(line, `\ud`) && !strings.Contains(line, `\uD`) {
+		return line
+	}
+	return escape.ReplaceAllStringFunc(line, func(match string) string {
+		if len(match) == len(`\ufffd`) {
+			return `\ufffd`
+		}
+		return match
+	})
 }
 
 // escapeControls escapes what JSON lets stand in a string, and a terminal may obey. The values stay the same.

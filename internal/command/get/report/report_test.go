@@ -69,3 +69,14 @@ func TestNoFormatHoldsAControlCode(t *testing.T) {
 		t.Errorf("the record has changed: %q, %v", row.Record, err)
 	}
 }
+
+func TestALoneSurrogateBecomesTheReplacementCharacter(t *testing.T) {
+	for text, want := range map[string]string{
+		`\ud83d`: `\ufffd`, `\uDE00x`: `\ufffdx`, `\ud83d\ude00`: `\ud83d\ude00`, `\ud83d\ud83d\ude00`: `\ufffd\ud83d\ude00`,
+		`\ude00\ud83d`: `\ufffd\ufffd`, `\\ud83d`: `\\ud83d`, `\\\ud83d`: `\\\ufffd`, `\ud7ff`: `\ud7ff`,
+	} {
+		var out strings.Builder
+		_ = testkit.Must(report.NewWriter(&out, report.JSON)).Put(0, report.Row{}, report.Outcome{Record: []byte(`{"a":"` + text + `"}`)})
+		testkit.WantText(t, out.String(), `{"a":"`+want+`"}`)
+	}
+}
