@@ -102,12 +102,14 @@ func serveRecord(w http.ResponseWriter, r *http.Request) {
 	case strings.HasPrefix(name, "unused"):
 		w.WriteHeader(http.StatusNotFound)
 	case strings.Contains(r.URL.Path, "/ip/"):
-		fmt.Fprintf(w, `{"objectClassName":"ip network","status":["active"],"entities":[%s,%s]}`, entity("registrant", "fn", "Example Networks"), entity("abuse", "email", "abuse@networks.example"))
+		fmt.Fprintf(w, `{"objectClassName":"ip network","name":"EXAMPLE-NET","startAddress":"193.0.0.0","endAddress":"193.0.7.255","country":"NL","status":["active"],"entities":[%s,%s]}`,
+			entity("registrant", "fn", "Example Networks"), entity("abuse", "email", "abuse@networks.example"))
 	case strings.Contains(r.URL.Path, "registrar"):
 		fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":%q,"entities":[%s]}`, name, entity("registrant", "org", "Example Holder Ltd"))
 	default:
 		fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":%[1]q,"status":["client transfer prohibited"],"entities":[%[2]s,%[3]s],`+
 			`"events":[{"eventAction":"registration","eventDate":"1995-08-14T04:00:00Z"},{"eventAction":"expiration","eventDate":"2027-08-13T04:00:00Z"}],`+
+			`"nameservers":[{"ldhName":"NS1.EXAMPLE.NET"},{"ldhName":"NS2.EXAMPLE.NET"}],"secureDNS":{"delegationSigned":true},`+
 			`"links":[{"rel":"related","type":"application/rdap+json","href":"http://%[4]s/rdap.registrar.example/domain/%[1]s"}]}`,
 			name, entity("registrar", "fn", "Example Registrar"), entity("abuse", "email", "abuse@registrar.example"), r.Host)
 	}

@@ -26,6 +26,7 @@ type decision struct {
 type way struct {
 	secure, relayed bool
 	related         bool // it asks the relay for the registrar's record
+	wildcardIsHost  bool // *.example.com is a certificate's name, and no search
 }
 
 // decide is the one function behind redirects, the relay, /explain, the page and the

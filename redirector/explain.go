@@ -92,6 +92,9 @@ func (r *Redirector) decideText(text string, via way) (d decision, notes []strin
 	if reading.Refusal != nil {
 		return decision{refusal: reading.Refusal}, reading.Notes
 	}
+	if via.wildcardIsHost && reading.AsHost != "" {
+		reading.Target = reading.AsHost
+	}
 	path, rawQuery, _ := strings.Cut(reading.Target, "?")
 	d = r.decide(path, rawQuery, via)
 	if reading.Host {

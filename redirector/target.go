@@ -19,7 +19,7 @@ var helpHasNoRecord = refusal.Malformed("Help is no record of any registry.", "e
 
 // decideToFetch decides pasted text as the relay decides a path.
 func (r *Redirector) decideToFetch(text string) typed.Decision {
-	d, _ := r.decideText(strings.TrimSpace(text), way{secure: true, relayed: true})
+	d, _ := r.decideText(strings.TrimSpace(text), way{secure: true, relayed: true, wildcardIsHost: true})
 	switch {
 	case !d.isUnderstood():
 		return typed.Decision{Refusal: d.refusal}
@@ -30,6 +30,9 @@ func (r *Redirector) decideToFetch(text string) typed.Decision {
 	result := typed.Decision{Path: "/" + d.Path(), IsNumber: kind != registry.DNS && kind != registry.ObjectTags, Refusal: d.refusal}
 	if d.refusal == nil {
 		result.Target = r.target(&d)
+	}
+	if d.refusal == nil && result.IsNumber && setAside(&d) != "" {
+		result.Target.SetAside = setAside(&d) + " No record can say who uses it."
 	}
 	return result
 }

@@ -52,7 +52,7 @@ type invocation struct {
 	certificates *server.Certificates // while serving HTTPS
 
 	json, csv, ready, merged, registrar bool
-	column, resume                      string
+	column, fields, resume              string
 	maxPause                            time.Duration
 }
 
@@ -77,7 +77,7 @@ func commands() []command {
 		},
 		{
 			name: "get", operands: "[TEXT...]", summary: "fetch the records for queries, or for a whole list", run: (*invocation).get,
-			details: getDetails, ownFlags: []string{"csv", "json", "column", "registrar", "resume", "max-pause"},
+			details: getDetails, ownFlags: []string{"csv", "json", "fields", "column", "registrar", "resume", "max-pause"},
 			groups: []string{settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.General},
 		},
 		{
@@ -107,7 +107,8 @@ func Run(ctx context.Context, process Process) int {
 	flags.BoolVar(&in.json, "json", false, "print one JSON object for each query, on one line")
 	flags.StringVar(&in.column, "column", "", "take each query from the column with this `NAME|NUMBER`, or from this member of JSON lines")
 	flags.BoolVar(&in.csv, "csv", false, "print a header, and one row of CSV for each query")
-	flags.BoolVar(&in.registrar, "registrar", false, "also fetch each domain's record at its registrar, for the facts that the registry's lacks")
+	flags.StringVar(&in.fields, "fields", "", "print CSV, or JSON with --json, that has just these `FIELDS`, such as query,name,expires; or all")
+	flags.BoolVar(&in.registrar, "registrar", false, "also fetch each domain's record at its registrar, for its expiry and the facts that the registry's lacks")
 	flags.StringVar(&in.resume, "resume", "", "keep each answer in `DIR`, and ask only for those that are not yet there")
 	flags.Var(settings.Duration(&in.maxPause, "5m"), "max-pause", "wait out a registry's pause if it is no longer than this")
 	flags.BoolVar(&in.ready, "ready", false, "ask /readyz in place of /healthz")

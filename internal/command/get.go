@@ -34,7 +34,8 @@ After Ctrl-C or SIGTERM it prints what it has, and then ends by that signal.
 `
 
 func (in *invocation) get(ctx context.Context) int {
-	if err := errors.Join(in.checkColumn(), in.checkGetFlags()); err != nil {
+	format, err := in.getFormat()
+	if err := errors.Join(in.checkColumn(), in.checkGetFlags(), err); err != nil {
 		return in.misuse(err)
 	}
 	// A host name must never look free.
@@ -63,7 +64,7 @@ func (in *invocation) get(ctx context.Context) int {
 	if err != nil {
 		return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
 	}
-	return untilSignal(ctx, func(ctx context.Context) int { return in.getRows(ctx, rows, kept) })
+	return untilSignal(ctx, func(ctx context.Context) int { return in.getRows(ctx, rows, format, kept) })
 }
 
 func (in *invocation) checkGetFlags() error {
@@ -77,13 +78,24 @@ func (in *invocation) checkGetFlags() error {
 	}
 }
 
-func (in *invocation) getRows(ctx context.Context, rows *get.List, kept *journal.Journal) int {
-	format := report.Text
-	if in.json {
-		format = report.JSON
-	} else if in.csv {
-		format = report.CSV
+func (in *invocation) getFormat() (format report.Format, err error) {
+	var fields []report.Field
+	if in.loader.Flags.Changed("fields") {
+		if fields, err = report.ParseFields(in.fields); err != nil {
+			return format, fmt.Errorf("--fields: %w", err)
+		}
 	}
+	switch {
+	case in.json:
+		return report.JSON(fields), nil
+	case in.csv, fields != nil:
+		return report.CSV(fields), nil
+	default:
+		return report.Text(), nil
+	}
+}
+
+func (in *invocation) getRows(ctx context.Context, rows *get.List, format report.Format, kept *journal.Journal) int {
 	tally := &get.Tally{By: map[report.Result]int{}}
 	bar := newProgress(in.Stderr, in.StderrIsTerminal, "getting")
 	options := batch.Options{

@@ -25,7 +25,7 @@ import (
 	"rdap-redirector/internal/testkit"
 )
 
-// registries is one mock for .com, .de, 193/8 and every AS number, and the flags that leave no other server in reach.
+// registries is one mock for .com, .de, 192/7 and every AS number, and the flags that leave no other server in reach.
 func registries(t *testing.T) (flags []string, asked *testkit.Log) {
 	asked = &testkit.Log{}
 	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -43,7 +43,7 @@ func registries(t *testing.T) (flags []string, asked *testkit.Log) {
 	}))
 	t.Cleanup(func() { mock.CloseClientConnections(); mock.Close() })
 	dir := t.TempDir()
-	for file, entries := range map[string]string{"dns": `"com", "de"`, "ipv4": `"193.0.0.0/8"`, "ipv6": `"2a00::/12"`, "asn": `"1-9999"`} {
+	for file, entries := range map[string]string{"dns": `"com", "de"`, "ipv4": `"192.0.0.0/8", "193.0.0.0/8"`, "ipv6": `"2a00::/12"`, "asn": `"1-9999"`} {
 		testkit.Write(t, dir, file+".json", `{"version": "1.0", "publication": "2026-01-01T00:00:00Z", "services": [[[`+entries+`], ["`+mock.URL+`"]]]}`)
 	}
 	return []string{"get", "--source", dir, "--no-starter", "--tld-server=", "--cache-dir=", "--relay-allow", "127.0.0.1", "--relay-rate", "0"}, asked
@@ -84,7 +84,14 @@ func TestGetOnTheCommandLine(t *testing.T) {
 		{"a.com free.com", 0, "a.com: found\n  expires     2030-01-01\n  server      http://127"},
 		{"--json a.com", 0, `"record":{"handle":"a.com"`},
 		{"--unlisted-tlds a.de", 0, "conflicts with IANA's entry"},
-		{"a*.com", 0, "This is a search"},
+		{"a*.com", 0, "This was a search, and it had 1 result."},
+		{"--fields path,result *.www.free.com *.*.a[.]com *.com /domains?name=*.a.com", 0, "/domain/free.com,not-found\n/domain/a.com,found\n/domains?name=*.com,found\n/domains?name=*.a.com,found\n"},
+		{"--json --fields expires a.com", 0, `{"expires":"2030-01-01"}`},
+		{"--fields all a.com", 0, "line,query,path,result,name,description,range,country,registered,changed,expires,registrar_expires,status,"},
+		{"--fields name,owner a.com", 2, "commas between them: line, query, path"},
+		{"--fields name,name a.com", 2, "twice"},
+		{"192.168.1.1", 0, "set aside for private use (RFC 1918). No record can say who uses it."},
+		{"--fields detail,result 192.169.1.1 example.com", 0, "\n,found\n,found\n"},
 		{"--registered-domain=false free.a.com", 0, "proves nothing. The registered domain is a.com."},
 		{"--unlisted-tlds=false www.free.uk.com", 1, "does not hold this name"},
 		{"a.com 10.0.0.1", 1, "private use"},

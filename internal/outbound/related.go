@@ -57,7 +57,7 @@ func mayBeRDAP(mediaType string) bool {
 func sameRecord(a, b *url.URL) bool {
 	baseA, nameA := cutLastSegment(a)
 	baseB, nameB := cutLastSegment(b)
-	return Host(a) == Host(b) && strings.EqualFold(baseA, baseB) && sameName(nameA, nameB)
+	return Host(a) == Host(b) && strings.EqualFold(baseA, baseB) && SameName(nameA, nameB)
 }
 
 func cutLastSegment(u *url.URL) (base, last string) {
@@ -66,7 +66,8 @@ func cutLastSegment(u *url.URL) (base, last string) {
 	return path[:slash], path[slash:]
 }
 
-func sameName(a, b string) bool {
+// SameName reports whether two texts spell one domain name.
+func SameName(a, b string) bool {
 	nameA, errA := registry.ParseName(strings.TrimSpace(a))
 	nameB, errB := registry.ParseName(strings.TrimSpace(b))
 	return errA == nil && errB == nil && nameA == nameB
@@ -79,7 +80,7 @@ func CheckDomain(record []byte, name string) error {
 	switch given := cmp.Or(members.LDHName, members.UnicodeName); {
 	case given == "", members.ObjectClassName != "" && !strings.EqualFold(members.ObjectClassName, "domain"):
 		return fmt.Errorf("it answered with a record that names no domain, and not with that of %s", name)
-	case !sameName(given, name):
+	case !SameName(given, name):
 		return fmt.Errorf("it answered with the record of %q, and not with that of %s", problems.Clip(given), name)
 	default:
 		return nil

@@ -12,6 +12,8 @@ type Target struct {
 	Search bool
 	Domain string // for a domain lookup, the name that is asked for
 
+	SetAside string // for a private or reserved number, a sentence that says so
+
 	RegisteredDomain string           // if a registry is unlikely to hold the name, the one that it would
 	InsteadOf404     *refusal.Refusal // if this server's 404 would prove nothing
 

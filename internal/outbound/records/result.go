@@ -14,7 +14,9 @@ type Result struct {
 	Verdict outbound.Verdict
 	Err     error  // the cause, if the verdict is not the server's own word
 	Status  int    // 0 for no answer
-	Body    []byte // nil if the server sent no JSON
+	Body    []byte // nil if the server sent no JSON, or there is an Err
+
+	ErrorBody []byte // the JSON that came in place of a record, whether or not there is an Err
 
 	MayBeLimit bool   // a slower pace might have been answered
 	Proxy      string // that may have written the answer
@@ -39,6 +41,9 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 	if answer.Err == nil {
 		res.Body = answer.Body
 	}
+	if answer.Verdict != outbound.Record {
+		res.ErrorBody = answer.Body
+	}
 	switch {
 	case len(res.Body) > maxCached:
 	case res.Verdict == outbound.Record:
@@ -57,7 +62,7 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 // withVerdict returns a verdict of our own in place of the server's answer.
 func (res *Result) withVerdict(verdict outbound.Verdict, cause error) *Result {
 	return &Result{
-		Verdict: verdict, Err: cause, Status: res.Status, MayBeLimit: res.MayBeLimit, Proxy: res.Proxy,
+		Verdict: verdict, Err: cause, Status: res.Status, ErrorBody: res.ErrorBody, MayBeLimit: res.MayBeLimit, Proxy: res.Proxy,
 		Server: res.Server, URL: res.URL, Fetched: res.Fetched, RetryAfter: res.RetryAfter,
 	}
 }

@@ -30,6 +30,7 @@ type Reader struct {
 type Reading struct {
 	Target  string   // an RDAP path, with any query string; the parser still judges its value
 	Host    bool     // the name is a URL's or an address's host, so it stands for its registered domain
+	AsHost  string   // for a search such as *.example.com, the path that it has as a host name
 	Notes   []string // how the reading differs from the text
 	Refusal *refusal.Refusal
 
@@ -63,6 +64,7 @@ var (
 	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.", "example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
 	schemeForm   = regexp.MustCompile(`^(?:[^/?#@]*:)?//`) // with what is stuck to it, as in jdbc:mysql:// and url=https://
+	wildcardForm = regexp.MustCompile(`^(?:\*\.)+([^*.]+\.[^*]+)$`)
 	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
 )
 
@@ -129,6 +131,9 @@ func (r *reading) read(text string) {
 	case strings.Contains(text, "*") && strings.Contains(text, "."):
 		r.note("It holds a *, so it was read as a search.")
 		r.Target = "domains?name=" + url.QueryEscape(text)
+		if wildcard := wildcardForm.FindStringSubmatch(text); wildcard != nil {
+			r.AsHost = pathOf(query.Domain, wildcard[1])
+		}
 	case isHandle(text):
 		r.lookUp(query.Entity, text)
 	default:

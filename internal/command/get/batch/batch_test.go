@@ -109,7 +109,7 @@ func (w *world) run(lists ...[]*batch.Job) {
 		if _, twice := w.outcomes[name]; twice {
 			w.Errorf("%s is settled twice", name)
 		}
-		w.outcomes[name], w.ends[path.Ext(name)[1:]] = outcome, time.Since(w.began)
+		w.outcomes[name], w.ends[strings.TrimPrefix(path.Ext(name), ".")] = outcome, time.Since(w.began)
 		return nil
 	}
 	w.options.Rows = len(rows)
@@ -332,7 +332,7 @@ func TestTheRegistrarFillsWhatTheRegistryLeftEmpty(t *testing.T) {
 		}
 		w.serve("thick", always(record))
 		w.run(names("a", 1))
-		if got := w.outcomes["n0.a"]; got.Expires != "" || got.RegistrarRecord != nil || len(w.arrivals["shop"]) > 0 {
+		if got := w.outcomes["n0.a"]; got.Facts["expires"] != nil || got.RegistrarRecord != nil || len(w.arrivals["shop"]) > 0 {
 			w.Errorf("unasked: %+v", got)
 		}
 
@@ -340,7 +340,7 @@ func TestTheRegistrarFillsWhatTheRegistryLeftEmpty(t *testing.T) {
 		w.options.Records.Pacing.Rates.ByHost = map[string]float64{"shop": 0.1}
 		w.run(names("a", 50), names("b", 1), names("c", 1), names("d", 1), names("e", 1), names("thick", 1))
 		w.want("a", "found:50", 50, 470*time.Second)
-		if got := w.outcomes["n49.a"]; fmt.Sprint(got.Expires, got.Status, got.URL, got.Detail) != "2030-01-01[the registry's]http://a/domain/n49.a" ||
+		if got := w.outcomes["n49.a"]; fmt.Sprint(got.Facts.Text("expires"), got.Facts["status"], got.URL, got.Detail) != "2030-01-01[the registry's]http://a/domain/n49.a" ||
 			!strings.Contains(string(got.RegistrarRecord), "registrar's") || !strings.Contains(string(got.Record), "registry's") || w.arrivals["a"][49].Sub(w.began) > 24*time.Second {
 			w.Errorf("got %+v", got)
 		}
@@ -394,7 +394,7 @@ func TestALaterRunAsksOnlyForTheRest(t *testing.T) {
 		resume(names("a", 30), names("free", 3))
 		w.want("a", "found:30", 20, time.Minute)
 		w.want("free", "not-found:3", 0, 0)
-		if again := w.outcomes["n0.a"]; !again.Fetched.Equal(first.Fetched) || again.Status[0] != first.Status[0] || w.summary.Kept != 13 || w.summary.Newest.Sub(w.summary.Oldest) < 3*time.Second {
+		if again := w.outcomes["n0.a"]; !again.Fetched.Equal(first.Fetched) || again.Facts["status"][0] != first.Facts["status"][0] || w.summary.Kept != 13 || w.summary.Newest.Sub(w.summary.Oldest) < 3*time.Second {
 			w.Errorf("got %+v and %+v", again, w.summary)
 		}
 

@@ -33,28 +33,28 @@ func (r *run) receive(job *Job, a answer) {
 		r.take(job, a)
 	case isGivenUp:
 		r.GivenUp[a.Server] = describe(givenUp)
-		r.giveNoAnswer(job, failure{a.URL, a.Server + " was given up, as " + r.GivenUp[a.Server] + ".", help(givenUp.Last.Err, givenUp.Last.MayBeLimit(), mayHelp)})
+		r.giveNoAnswer(job, failure{url: a.URL, why: a.Server + " was given up, as " + r.GivenUp[a.Server] + ".", help: help(givenUp.Last.Err, givenUp.Last.MayBeLimit(), mayHelp)})
 	case byHost, byUs:
 		pause := LongPause{Until: a.Fetched.Add(a.RetryAfter + time.Second - 1).UTC().Truncate(time.Second), Ours: byUs}
 		r.Summary.Paused[a.Server] = pause
-		r.giveNoAnswer(job, failure{a.URL, pause.Of(a.Server) + " until " + pause.Until.Format(time.RFC3339) + ".", "Another run after that may help. " + slowerHelps})
+		r.giveNoAnswer(job, failure{url: a.URL, why: pause.Of(a.Server) + " until " + pause.Until.Format(time.RFC3339) + ".", help: "Another run after that may help. " + slowerHelps})
 	case a.Verdict == outbound.NotAsked:
-		r.giveNoAnswer(job, failure{a.URL, a.Failure(records.Owner), help(nil, errors.Is(a.Err, pacer.ErrTries), mayHelp)})
+		r.giveNoAnswer(job, failure{url: a.URL, why: a.Failure(records.Owner), help: help(nil, errors.Is(a.Err, pacer.ErrTries), mayHelp)})
 	default:
-		r.fail(job, a.Result)
+		r.fail(job, a)
 	}
 }
 
 // failure is the words for a try that has failed. The result itself may hold megabytes.
-type failure struct{ url, why, help string }
+type failure struct{ url, why, help, said string }
 
 // fail settles a job with no answer, unless it may get another try.
-func (r *run) fail(job *Job, res *records.Result) {
+func (r *run) fail(job *Job, res answer) {
 	usual := mayHelp
 	if res.Verdict == outbound.Refused || res.Verdict == outbound.NotRDAP {
 		usual = unlikely
 	}
-	job.failure = &failure{res.URL, res.Failure(records.Owner), help(res.Err, res.MayBeLimit, usual)}
+	job.failure = &failure{res.URL, res.Failure(records.Owner), help(res.Err, res.MayBeLimit, usual), res.said}
 	if r.getter.Pacer().Next(job.tries) == pacer.Stop {
 		r.giveNoAnswer(job, *job.failure)
 	} else {

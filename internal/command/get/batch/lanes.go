@@ -10,6 +10,7 @@ import (
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/records"
+	"rdap-redirector/internal/query"
 )
 
 const (
@@ -93,6 +94,8 @@ type answer struct {
 	*records.Result
 	isKept  bool // it is from the journal
 	facts   facts.Facts
+	said    string // the title and description of an error
+	results int    // of a search
 	link    *url.URL
 	badLink *records.Result
 }
@@ -120,7 +123,7 @@ func (r *run) ask(job *Job) {
 			res, _ = visit.Registrar(link, false)
 		}
 		leaveQueue()
-		a := r.read(visit, res, link == nil && target.Domain != "")
+		a := r.read(visit, res, target, link == nil)
 		r.post(func() {
 			l.underWay--
 			r.receive(job, a)
@@ -131,13 +134,18 @@ func (r *run) ask(job *Job) {
 }
 
 // read may be called by any goroutine.
-func (r *run) read(visit *records.Visit, res *records.Result, mayLink bool) answer {
+func (r *run) read(visit *records.Visit, res *records.Result, target query.Target, ofRegistry bool) answer {
 	a := answer{Result: res}
-	if res.Verdict == outbound.Record {
-		a.facts = facts.Read(res.Body)
-		if r.Registrar && mayLink {
-			a.link, a.badLink = visit.Link(res)
-		}
+	if res.Verdict != outbound.Record {
+		a.said = facts.Said(res.ErrorBody)
+		return a
+	}
+	a.facts = facts.Read(res.Body)
+	if target.Search {
+		a.results = facts.SearchResults(res.Body)
+	}
+	if r.Registrar && ofRegistry && target.Domain != "" {
+		a.link, a.badLink = visit.Link(res)
 	}
 	return a
 }

@@ -33,21 +33,23 @@ func (r *run) take(job *Job, a answer) {
 	case job.found != nil:
 		registrars := outcome
 		outcome = r.registrysOutcome(job)
-		outcome.Facts, outcome.RegistrarRecord = outcome.Or(registrars.Facts), registrars.Record
+		outcome.Facts, outcome.RegistrarRecord = outcome.Facts.WithRegistrars(registrars.Facts), registrars.Record
 	case a.Verdict == outbound.Unproven:
 		outcome = Refused(job.Target.InsteadOf404)
 		outcome.URL = a.URL
-	case a.Verdict == outbound.NotFound:
-		outcome.Result, outcome.Detail = report.NotFound, job.Target.HostNameCaution()
+	case job.Target.Search && a.results > 0:
+		outcome.Detail = searchResults(a.results)
 	case job.Target.Search:
-		outcome.Detail = "This is a search, which may have any number of results. They are in the record that --json prints."
+		outcome.Result, outcome.Detail = report.NotFound, join(searchResults(0), quoted("The registry", a.said))
+	case a.Verdict == outbound.NotFound:
+		outcome.Result, outcome.Detail = report.NotFound, join(job.Target.HostNameCaution(), quoted("The registry", a.said))
 	case a.badLink != nil:
 		outcome.Detail = registrarLacking + a.badLink.Failure(records.Owner) + " " + unlikely
 	case a.link != nil:
 		if a.isKept { // it can be read again, so it need not wait in memory
 			outcome.Record = nil
 		}
-		job.found, job.link, job.tries = &outcome, a.link, nil
+		job.found, job.link, job.tries, job.failure = &outcome, a.link, nil, nil
 		r.heldBytes += len(outcome.Record)
 		r.start(job)
 		return
@@ -69,6 +71,9 @@ const registrarLacking = "The registrar's record is lacking: "
 
 // giveNoAnswer settles a job whose present step has failed. What the registry has said still stands.
 func (r *run) giveNoAnswer(job *Job, f failure) {
+	if job.failure != nil {
+		f.why = join(f.why, quoted("It", job.failure.said))
+	}
 	outcome := report.Outcome{Result: report.Unknown, URL: f.url, Detail: f.why + " " + f.help}
 	if job.found != nil {
 		outcome = r.registrysOutcome(job)
@@ -122,8 +127,8 @@ func (r *run) earlier(job *Job) (a answer, kept bool) {
 	if entry.Fetched.After(r.Newest) {
 		r.Newest = entry.Fetched
 	}
-	a = r.read(r.getter.Visit(records.Client{}, job.Target), res, job.link == nil && job.Target.Domain != "")
-	a.isKept = true
+	a = r.read(r.getter.Visit(records.Client{}, job.Target), res, job.Target, job.link == nil)
+	a.isKept, a.said = true, entry.Said
 	return a, true
 }
 
@@ -132,7 +137,7 @@ func (r *run) keep(job *Job, a answer) {
 	if r.Journal == nil || a.Verdict == outbound.Unproven {
 		return
 	}
-	entry := journal.Entry{Key: job.key(), Asked: job.Target.URL, URL: a.URL, Fetched: a.Fetched.UTC()}
+	entry := journal.Entry{Key: job.key(), Asked: job.Target.URL, URL: a.URL, Fetched: a.Fetched.UTC(), Said: a.said}
 	if a.Verdict == outbound.Record {
 		entry.Record = a.Body
 	}

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"encoding/json"
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,6 +24,26 @@ func below(entities []entity) (nested []entity) {
 		nested = append(nested, own[:min(len(own), maxItems-len(nested))]...)
 	}
 	return nested
+}
+
+// first returns the fact of the first entity that gives it.
+func first(entities []entity, fact func(entity) string) string {
+	for _, e := range entities {
+		if value := fact(e); value != "" {
+			return value
+		}
+	}
+	return ""
+}
+
+// withRole returns a fact that only an entity with a role gives.
+func withRole(role string, fact func(entity) string) func(entity) string {
+	return func(e entity) string {
+		if !slices.ContainsFunc(e.Roles, func(r text) bool { return r.is(role) }) {
+			return ""
+		}
+		return fact(e)
+	}
 }
 
 // property is one line of a jCard (RFC 7095, 3.3), less its name.
@@ -63,25 +84,72 @@ var placeholder = regexp.MustCompile(`(?i)redacted|^[^\pL\pN]*(?:|n/?a|none|null
 // name is empty for an entity whose fn is only its handle, as a maintainer's is. Its org is then a handle too.
 func (e entity) name() string {
 	fns := e.properties("fn")
-	if len(fns) > 0 && fns[0].value.is(string(e.Handle)) {
+	if len(fns) > 0 && e.isOwnHandle(fns[0].value) {
 		return ""
 	}
-	if names := append(e.properties("org"), fns...); len(names) > 0 {
-		return string(names[0].value)
+	for _, name := range append(e.properties("org"), fns...) {
+		if !e.isOwnHandle(name.value) && !orgHandle.MatchString(string(name.value)) {
+			return string(name.value)
+		}
 	}
 	return ""
 }
 
-// email prefers the address that is marked as for abuse, and then the one that is marked as preferred.
-func (e entity) email() string {
-	addresses := slices.DeleteFunc(e.properties("email"), func(p property) bool {
+var (
+	orgHandle = regexp.MustCompile(`(?i)^ORG-[A-Z]*\d+-[A-Z]+$`)
+	oneWord   = regexp.MustCompile(`^\pL[\pL\d]*$`)
+)
+
+// isOwnHandle is false for a word from which the handle was made, as AKAMAI is from Akamai.
+// A maintainer may be spelt so too, but its card says that it is an individual.
+func (e entity) isOwnHandle(value text) bool {
+	if !value.is(string(e.Handle)) {
+		return false
+	}
+	var kind text
+	if kinds := e.properties("kind"); len(kinds) > 0 {
+		kind = kinds[0].value
+	}
+	spelt := value != e.Handle || kind.is("org") && !strings.ContainsAny(string(value), "0123456789")
+	return !spelt || kind.is("individual") || !oneWord.MatchString(string(value))
+}
+
+// emails returns an entity's addresses, the best first. That is one that is marked for abuse, and then one that is marked as preferred.
+func (e entity) emails() []property {
+	addresses := e.properties("email")
+	for i := range addresses {
+		addresses[i].value = text(strings.TrimPrefix(string(addresses[i].value), "mailto:"))
+	}
+	for _, uri := range e.properties("contact-uri") { // RFC 8605
+		if link, err := url.Parse(string(uri.value)); err == nil && link.Scheme == "mailto" {
+			address, _ := url.PathUnescape(link.Opaque)
+			uri.value = toText(address)
+			addresses = append(addresses, uri)
+		}
+	}
+	addresses = slices.DeleteFunc(addresses, func(p property) bool {
 		return !strings.Contains(string(p.value), "@") || strings.Contains(string(p.value), " ")
 	})
-	if len(addresses) == 0 {
-		return ""
+	slices.SortStableFunc(addresses, func(a, b property) int { return a.rank() - b.rank() })
+	return addresses
+}
+
+func (e entity) email() string {
+	if addresses := e.emails(); len(addresses) > 0 {
+		return string(addresses[0].value)
 	}
-	best := slices.MinFunc(addresses, func(a, b property) int { return a.rank() - b.rank() })
-	return strings.TrimPrefix(string(best.value), "mailto:")
+	return ""
+}
+
+func (e entity) markedEmail() string {
+	if addresses := e.emails(); len(addresses) > 0 && addresses[0].isForAbuse() {
+		return string(addresses[0].value)
+	}
+	return ""
+}
+
+func (p property) isForAbuse() bool {
+	return slices.ContainsFunc(p.Type, func(t text) bool { return t.is("abuse") })
 }
 
 // rank is lowest for the best address. pref runs from 1 to 100 (RFC 6350, 5.3).
@@ -90,7 +158,7 @@ func (p property) rank() int {
 	if json.Unmarshal([]byte(strings.Trim(string(p.Pref), `"`)), &pref) != nil || pref < 1 || pref > 100 {
 		pref = 101
 	}
-	if slices.ContainsFunc(p.Type, func(t text) bool { return t.is("abuse") }) {
+	if p.isForAbuse() {
 		return pref
 	}
 	return 1000 + pref

@@ -1,91 +1,82 @@
-// Package facts reads the six facts that people ask of a record (RFC 9083). A fact that the
-// record does not plainly give is empty. It knows no server by name, and reads no remarks.
+// Package facts reads the facts that people ask of a record (RFC 9083). A fact is the
+// record's own word, or else it is empty. The package knows no server by name.
 package facts
 
 import (
 	"cmp"
-	"encoding/json"
+	"maps"
 	"slices"
 	"strings"
-	"time"
 )
 
-// Facts are all printable, and of bounded length.
-type Facts struct {
-	Registered, Expires      string // days in UTC, as in 2027-03-01
-	Status                   []string
-	Registrar, Holder, Abuse string
+// Fact is the declaration of one, from which every output follows.
+type Fact struct {
+	Name   string
+	IsList bool
+	read   func(*record) []string
 }
 
-type event struct{ EventAction, EventDate text }
+// All are the facts, in the order in which they are shown.
+var All = []Fact{
+	one(Name, (*record).name),
+	one("description", (*record).description),
+	one("range", (*record).numberRange),
+	one("country", func(r *record) string { return string(r.Country) }),
+	one("registered", func(r *record) string { return r.day("registration") }),
+	one("changed", func(r *record) string { return r.day("last changed") }),
+	// The last two events are reported of .is and .kg.
+	one(Expires, func(r *record) string {
+		return r.day("expiration", "registrar expiration", "soft expiration", "record expires")
+	}),
+	one(RegistrarExpires, func(r *record) string { return r.day("registrar expiration") }),
+	many("status", (*record).statuses),
+	one("registrar", func(r *record) string { return r.leastNested(withRole("registrar", entity.name)) }),
+	one("holder", func(r *record) string { return first(r.level(0), withRole("registrant", entity.name)) }),
+	one("abuse", (*record).abuse),
+	many("nameservers", (*record).nameservers),
+	one("dnssec", (*record).dnssec),
+}
+
+// The facts that other code asks for.
+const (
+	Name             = "name"
+	Expires          = "expires"
+	RegistrarExpires = "registrar_expires"
+)
+
+func one(name string, read func(*record) string) Fact {
+	return Fact{Name: name, read: func(r *record) []string { return []string{read(r)} }}
+}
+
+func many(name string, read func(*record) []string) Fact { return Fact{name, true, read} }
+
+// maxValues bounds a fact that is a list.
+const maxValues = 32
+
+// Facts has the values of those that are not empty, by name. They are all printable, and of bounded length.
+type Facts map[string][]string
 
 // Read takes any bytes. What has an odd shape gives no fact, and does not disturb the others.
-func Read(record []byte) Facts {
-	var top struct {
-		Events   list[event]
-		Status   list[text]
-		Entities list[entity]
-	}
-	_ = json.Unmarshal(record, &top)
-	f := Facts{
-		Registered: day(top.Events, "registration"),
-		Expires:    cmp.Or(day(top.Events, "expiration"), day(top.Events, "registrar expiration")),
-		Holder:     first(top.Entities, "registrant", entity.name),
-	}
-	const maxStatuses, maxDepth = 32, 8
-	for _, status := range top.Status {
-		if status != "" && len(f.Status) < maxStatuses {
-			f.Status = append(f.Status, string(status))
+func Read(text []byte) Facts {
+	r, f := parse(text), Facts{}
+	for _, fact := range All {
+		if values := slices.DeleteFunc(fact.read(r), func(value string) bool { return value == "" }); len(values) > 0 {
+			f[fact.Name] = values[:min(len(values), maxValues)]
 		}
-	}
-	level := top.Entities
-	for range maxDepth {
-		f.Registrar = cmp.Or(f.Registrar, first(level, "registrar", entity.name))
-		f.Abuse = cmp.Or(f.Abuse, first(level, "abuse", entity.email))
-		level = below(level)
 	}
 	return f
 }
 
-// Or fills the facts that are empty from others.
-func (f Facts) Or(other Facts) Facts {
-	if len(f.Status) == 0 {
-		f.Status = other.Status
-	}
-	return Facts{
-		cmp.Or(f.Registered, other.Registered), cmp.Or(f.Expires, other.Expires), f.Status,
-		cmp.Or(f.Registrar, other.Registrar), cmp.Or(f.Holder, other.Holder), cmp.Or(f.Abuse, other.Abuse),
-	}
-}
+// Text returns a fact, with commas between the values of a list.
+func (f Facts) Text(name string) string { return strings.Join(f[name], ", ") }
 
-// first returns the fact of the first entity that has a role, and gives that fact.
-func first(entities []entity, role string, fact func(entity) string) string {
-	for _, e := range entities {
-		if !slices.ContainsFunc(e.Roles, func(r text) bool { return r.is(role) }) {
-			continue
-		}
-		if value := fact(e); value != "" {
-			return value
-		}
+// WithRegistrars fills the facts that are empty from those of the registrar's record.
+func (f Facts) WithRegistrars(registrars Facts) Facts {
+	both := Facts{}
+	maps.Copy(both, registrars)
+	maps.Copy(both, f)
+	if day := cmp.Or(both.Text(RegistrarExpires), registrars.Text(Expires)); day != "" {
+		both[RegistrarExpires] = []string{day}
 	}
-	return ""
-}
-
-// A time with no zone is taken as UTC. Each layout also reads fractions of a second.
-var layouts = []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", time.DateOnly}
-
-func day(events []event, action string) string {
-	for _, e := range events {
-		if !e.EventAction.is(action) {
-			continue
-		}
-		date := strings.Replace(strings.ToUpper(string(e.EventDate)), " ", "T", 1) // RFC 3339, 5.6
-		for _, layout := range layouts {
-			// Some servers write the year 1 for a date that they lack.
-			if t, err := time.Parse(layout, date); err == nil && t.UTC().Year() > 1 && t.UTC().Year() <= 9999 {
-				return t.UTC().Format(time.DateOnly)
-			}
-		}
-	}
-	return ""
+	return both
 }

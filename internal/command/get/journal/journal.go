@@ -36,6 +36,7 @@ type Entry struct {
 	URL     string          `json:"url"`   // that answered
 	Fetched time.Time       `json:"fetched"`
 	Record  json.RawMessage `json:"record,omitempty"` // none for "not found"
+	Said    string          `json:"said,omitempty"`   // the server's own words for "not found"
 }
 
 type place struct{ offset, length int64 }

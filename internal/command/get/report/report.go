@@ -21,8 +21,8 @@ const (
 
 // Outcome is what came of a query.
 type Outcome struct {
-	Result Result
-	facts.Facts
+	Result  Result
+	Facts   facts.Facts
 	URL     string    // that answered, or failed to
 	Fetched time.Time // zero unless the registry answered
 	Detail  string
@@ -45,13 +45,6 @@ type Format struct {
 
 	HasRecords bool
 }
-
-// The formats.
-var (
-	Text = Format{render: renderText, ordered: true}
-	CSV  = Format{header: csvHeader, render: renderCSV, ordered: true}
-	JSON = Format{render: renderJSON, HasRecords: true}
-)
 
 // Writer writes each row as soon as its format allows. A row that must wait is kept as its text alone.
 type Writer struct {
@@ -89,11 +82,4 @@ func (w *Writer) Put(index int, row Row, outcome Outcome) error {
 func (w *Writer) write(text string) error {
 	_, err := io.WriteString(w.out, text)
 	return err
-}
-
-func (o Outcome) fetched() string {
-	if o.Fetched.IsZero() {
-		return ""
-	}
-	return o.Fetched.UTC().Format(time.RFC3339)
 }

@@ -16,19 +16,24 @@ import (
 
 var found = report.Outcome{
 	Result: report.Found, URL: "https://r.example/domain/a.com", Fetched: time.Date(2027, 1, 2, 4, 4, 5, 6, time.FixedZone("", 3600)),
-	Facts:  facts.Facts{Registered: "2001-01-01", Expires: "2028-01-01", Status: []string{"active", "locked"}, Registrar: "Shop, Inc.", Abuse: "a@x"},
+	Facts:  facts.Facts{"registered": {"2001-01-01"}, "expires": {"2028-01-01"}, "status": {"active", "locked"}, "registrar": {"Shop, Inc."}, "abuse": {"a@x"}, "nameservers": {"ns.x"}},
 	Record: []byte("{\n\"a\": \"<é>\"}"),
 }
 
 func TestFormats(t *testing.T) {
 	for want, format := range map[string]report.Format{
 		"a.com: found\n  registered  2001-01-01\n  expires     2028-01-01\n  status      active, locked\n  registrar   Shop, Inc.\n  abuse       a@x\n" +
-			"  server      https://r.example/domain/a.com\nx y: invalid\n  line        7\n  detail      Why.\n": report.Text,
+			"  nameservers ns.x\n  server      https://r.example/domain/a.com\nx y: invalid\n  line        7\n  detail      Why.\n": report.Text(),
 		"line,query,path,result,registered,expires,status,registrar,holder,abuse,url,fetched,detail\n" +
-			`,a.com,/domain/a.com,found,2001-01-01,2028-01-01,"active, locked","Shop, Inc.",,a@x,https://r.example/domain/a.com,2027-01-02T03:04:05Z,` + "\n7,x y,,invalid,,,,,,,,,Why.\n": report.CSV,
-		`{"line":7,"query":"x y","path":"","result":"invalid","registered":"","expires":"","status":[],"registrar":"","holder":"","abuse":"","url":"","fetched":"","detail":"Why."}` + "\n" +
-			`{"line":null,"query":"a.com","path":"/domain/a.com","result":"found","registered":"2001-01-01","expires":"2028-01-01","status":["active","locked"],"registrar":"Shop, Inc.",` +
-			`"holder":"","abuse":"a@x","url":"https://r.example/domain/a.com","fetched":"2027-01-02T03:04:05Z","detail":"","record":{"a":"<é>"}}` + "\n": report.JSON,
+			`,a.com,/domain/a.com,found,2001-01-01,2028-01-01,"active, locked","Shop, Inc.",,a@x,https://r.example/domain/a.com,2027-01-02T03:04:05Z,` + "\n7,x y,,invalid,,,,,,,,,Why.\n": report.CSV(nil),
+		`{"line":7,"query":"x y","path":"","result":"invalid","name":"","description":"","range":"","country":"","registered":"","changed":"","expires":"","registrar_expires":"",` +
+			`"status":[],"registrar":"","holder":"","abuse":"","nameservers":[],"dnssec":"","url":"","fetched":"","detail":"Why."}` + "\n" +
+			`{"line":null,"query":"a.com","path":"/domain/a.com","result":"found","name":"","description":"","range":"","country":"","registered":"2001-01-01","changed":"",` +
+			`"expires":"2028-01-01","registrar_expires":"","status":["active","locked"],"registrar":"Shop, Inc.","holder":"","abuse":"a@x","nameservers":["ns.x"],"dnssec":"",` +
+			`"url":"https://r.example/domain/a.com","fetched":"2027-01-02T03:04:05Z","detail":"","record":{"a":"<é>"}}` + "\n": report.JSON(nil),
+		"nameservers,query\nns.x,a.com\n,x y\n": report.CSV(testkit.Must(report.ParseFields("Nameservers, query"))),
+		"abuse\na@x\n\"\"\n":                    report.CSV(testkit.Must(report.ParseFields("abuse"))),
+		`{"status":[],"line":7}` + "\n" + `{"status":["active","locked"],"line":null,"record":{"a":"<é>"}}` + "\n": report.JSON(testkit.Must(report.ParseFields("status,line"))),
 	} {
 		var out strings.Builder
 		w := testkit.Must(report.NewWriter(&out, format))
@@ -42,7 +47,7 @@ func TestFormats(t *testing.T) {
 
 func render(format report.Format, text string) string {
 	var out strings.Builder
-	o := report.Outcome{Facts: facts.Facts{Holder: text, Status: []string{text}}, URL: text, Detail: text, Record: []byte(`{"a": "` + "\u009b\x7f\u202e\U000E0001\xff" + `"}`)}
+	o := report.Outcome{Facts: facts.Facts{"holder": {text}, "status": {text}}, URL: text, Detail: text, Record: []byte(`{"a": "` + "\u009b\x7f\u202e\U000E0001\xff" + `"}`)}
 	_ = testkit.Must(report.NewWriter(&out, format)).Put(0, report.Row{Query: text}, o)
 	return out.String()
 }
@@ -51,7 +56,7 @@ func TestNoCellIsAFormula(t *testing.T) {
 	for text, want := range map[string]string{
 		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@a": "'@a", " =1": "' =1", "＝1": "'＝1", "a;=1": "a;'=1", "\t=1": "\uFFFD=1", "a-b=c; d": "a-b=c; d",
 	} {
-		if row := testkit.Must(csv.NewReader(strings.NewReader(render(report.CSV, text))).ReadAll())[1]; row[1] != want || row[6] != want || row[8] != want {
+		if row := testkit.Must(csv.NewReader(strings.NewReader(render(report.CSV(nil), text))).ReadAll())[1]; row[1] != want || row[6] != want || row[8] != want {
 			t.Errorf("%q: got %q", text, row)
 		}
 	}
@@ -59,13 +64,13 @@ func TestNoCellIsAFormula(t *testing.T) {
 
 func TestNoFormatHoldsAControlCode(t *testing.T) {
 	const text = "\x1b[2J\u009b\r\n\u202e"
-	for _, format := range []report.Format{report.Text, report.CSV, report.JSON} {
+	for _, format := range []report.Format{report.Text(), report.CSV(nil), report.JSON(nil)} {
 		if got := render(format, text); strings.ContainsFunc(got, func(c rune) bool { return c != '\n' && !unicode.IsGraphic(c) }) || strings.Count(got, "\n") != strings.Count(render(format, "a"), "\n") {
 			t.Errorf("got %q", got)
 		}
 	}
 	var row struct{ Record map[string]string }
-	if err := json.Unmarshal([]byte(render(report.JSON, "")), &row); err != nil || !reflect.DeepEqual(row.Record, map[string]string{"a": "\u009b\x7f\u202e\U000E0001\uFFFD"}) {
+	if err := json.Unmarshal([]byte(render(report.JSON(nil), "")), &row); err != nil || !reflect.DeepEqual(row.Record, map[string]string{"a": "\u009b\x7f\u202e\U000E0001\uFFFD"}) {
 		t.Errorf("the record has changed: %q, %v", row.Record, err)
 	}
 }
@@ -76,7 +81,7 @@ func TestALoneSurrogateBecomesTheReplacementCharacter(t *testing.T) {
 		`\ude00\ud83d`: `\ufffd\ufffd`, `\\ud83d`: `\\ud83d`, `\\\ud83d`: `\\\ufffd`, `\ud7ff`: `\ud7ff`,
 	} {
 		var out strings.Builder
-		_ = testkit.Must(report.NewWriter(&out, report.JSON)).Put(0, report.Row{}, report.Outcome{Record: []byte(`{"a":"` + text + `"}`)})
+		_ = testkit.Must(report.NewWriter(&out, report.JSON(nil))).Put(0, report.Row{}, report.Outcome{Record: []byte(`{"a":"` + text + `"}`)})
 		testkit.WantText(t, out.String(), `{"a":"`+want+`"}`)
 	}
 }
