@@ -133,6 +133,8 @@ func (s *shell) run(line, shown string) string {
 		_ = os.MkdirAll(filepath.Join(s.dir, filepath.Dir(last)), 0o700)
 		testkit.Write(s, filepath.Join(s.dir, filepath.Dir(last)), filepath.Base(last), shown)
 		return shown
+	case args[0] == "head":
+		return strings.TrimPrefix(testkit.Read(filepath.Join(s.dir, last)), "\uFEFF")
 	case args[0] == "curl":
 		if s.service == nil { // the README starts it with go run
 			s.run("rdap-redirector --recommended &", "")

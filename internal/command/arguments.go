@@ -17,7 +17,7 @@ func (in *invocation) pickCommand(flags *pflag.FlagSet) (command, error) {
 	all := commands()
 	i := slices.IndexFunc(all, func(c command) bool { return c.name == name })
 	if i < 0 {
-		return command{}, fmt.Errorf("unknown command %q; to look it up, write: rdap-redirector lookup %s", name, shellWord(name))
+		return command{}, fmt.Errorf("unknown command %q\nfor its record, write: rdap-redirector get %s\nfor its server, write: rdap-redirector lookup %[2]s", name, shellWord(name))
 	}
 	for _, other := range all {
 		for _, flag := range other.ownFlags {
@@ -46,7 +46,7 @@ func (in *invocation) checkSwitches(flags *pflag.FlagSet) error {
 		case "true", "false", "yes", "on", "off":
 			return fmt.Errorf("%s takes no separate value, and got %q; write %s=%s", arg, next, arg, next)
 		case "no", "0", "1": // a TLD and two AS numbers as well
-			if !slices.Contains([]string{"json", "csv", "registrar"}, name) {
+			if !slices.Contains([]string{"json", "csv", "append", "registrar"}, name) {
 				in.say(fmt.Sprintf("%s is on, and %q is an argument; as its value, write %s=%s", arg, next, arg, next))
 			}
 		}

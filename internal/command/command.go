@@ -51,9 +51,9 @@ type invocation struct {
 	queue        *logging.Queue       // behind Stderr, while serving
 	certificates *server.Certificates // while serving HTTPS
 
-	json, csv, ready, merged, registrar bool
-	column, fields, resume              string
-	maxPause                            time.Duration
+	json, csv, append, ready, merged, registrar bool
+	column, fields, input, output, resume       string
+	maxPause                                    time.Duration
 }
 
 type command struct {
@@ -73,11 +73,11 @@ func commands() []command {
 		},
 		{
 			name: "lookup", operands: "[TEXT...]", summary: "say where queries would be redirected, and why", run: (*invocation).lookup,
-			details: lookupDetails, ownFlags: []string{"json", "column"}, groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
+			details: lookupDetails, ownFlags: []string{"input", "column", "json"}, groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
 		},
 		{
 			name: "get", operands: "[TEXT...]", summary: "fetch the records for queries, or for a whole list", run: (*invocation).get,
-			details: getDetails, ownFlags: []string{"csv", "json", "fields", "column", "registrar", "resume", "max-pause"},
+			details: getDetails, ownFlags: []string{"input", "column", "output", "append", "csv", "json", "fields", "registrar", "resume", "max-pause"},
 			groups: []string{settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.General},
 		},
 		{
@@ -107,7 +107,10 @@ func Run(ctx context.Context, process Process) int {
 	flags.BoolVar(&in.json, "json", false, "print one JSON object for each query, on one line")
 	flags.StringVar(&in.column, "column", "", "take each query from the column with this `NAME|NUMBER`, or from this member of JSON lines")
 	flags.BoolVar(&in.csv, "csv", false, "print a header, and one row of CSV for each query")
-	flags.StringVar(&in.fields, "fields", "", "print CSV, or JSON with --json, that has just these `FIELDS`, such as query,name,expires; or all")
+	flags.StringVar(&in.fields, "fields", "", "pick these `FIELDS`, such as query,name,expires, or all; without --json or --append it prints CSV")
+	flags.StringVar(&in.input, "input", "", "read the list from `FILE`, in place of standard input")
+	flags.StringVar(&in.output, "output", "", "write to `FILE`, in place of standard output; a run that fails leaves an earlier one as it was")
+	flags.BoolVar(&in.append, "append", false, "write the list again for a spreadsheet, with the facts beside each row")
 	flags.BoolVar(&in.registrar, "registrar", false, "also fetch each domain's record at its registrar, for its expiry and the facts that the registry's lacks")
 	flags.StringVar(&in.resume, "resume", "", "keep each answer in `DIR`, and ask only for those that are not yet there")
 	flags.Var(settings.Duration(&in.maxPause, "5m"), "max-pause", "wait out a registry's pause if it is no longer than this")

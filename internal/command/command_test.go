@@ -49,6 +49,7 @@ func TestCommandLine(t *testing.T) {
 	expect(t, 0, "rdap-redirector ", "version")
 	expect(t, 0, "Public Suffix List of 20", "--version")
 	expect(t, 2, `write: rdap-redirector lookup example.com`, "example.com")
+	expect(t, 2, `write: rdap-redirector get example.com`, "example.com")
 	expect(t, 2, "write --unlisted-tlds=false", "lookup", "--unlisted-tlds", "false", "x.de")
 	expect(t, 0, "write --offline=no", "lookup", "--offline", "no")
 	expect(t, 2, "--sorce", "--sorce", "x")

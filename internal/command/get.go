@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 	"rdap-redirector/internal/command/get/batch"
 	"rdap-redirector/internal/command/get/journal"
 	"rdap-redirector/internal/command/get/report"
+	"rdap-redirector/internal/command/list"
 	"rdap-redirector/internal/decision"
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/wiring"
@@ -19,9 +19,13 @@ import (
 
 const getDetails = `
 This command contacts registries, whose terms may limit bulk use. It takes what
-lookup takes, as TEXT or on standard input, and up to 1,000,000 rows. It asks
-all registries side by side, each within --relay-rate and its known limit.
---registered-domain and --unlisted-tlds are on unless you turn them off.
+lookup takes, as TEXT, from --input or on standard input, and up to 1,000,000
+rows. It asks all registries side by side, each within --relay-rate and its
+known limit. --registered-domain and --unlisted-tlds are on unless you turn
+them off.
+
+To get a spreadsheet back with the facts beside each row:
+  rdap-redirector get --append --input list.csv --output enriched.csv
 
 Each row gets one result, with an exit status. The highest counts.
   found      0  the registry gave a record
@@ -34,9 +38,17 @@ After Ctrl-C or SIGTERM it prints what it has, and then ends by that signal.
 `
 
 func (in *invocation) get(ctx context.Context) int {
-	format, err := in.getFormat()
-	if err := errors.Join(in.checkColumn(), in.checkGetFlags(), err); err != nil {
+	fields, err := in.getFields()
+	if err := errors.Join(in.checkListFlags(), in.checkGetFlags(), err); err != nil {
 		return in.misuse(err)
+	}
+	closeInput, err := in.openInput()
+	if err != nil {
+		return in.fail(exitUsage, err)
+	}
+	defer closeInput()
+	if err := in.checkOutput(); err != nil {
+		return in.fail(exitUsage, fmt.Errorf("--output: %w", err))
 	}
 	// A host name must never look free.
 	in.settings.Redirector.RegisteredDomain = in.settings.Redirector.RegisteredDomain || !in.settings.Given("registered-domain")
@@ -55,47 +67,70 @@ func (in *invocation) get(ctx context.Context) int {
 		defer func() { _ = kept.Close() }() // each answer has been written, or warned of
 	}
 	s.AwaitFiles(ctx, in.say)
+	var sheet *list.Sheet
+	if in.append {
+		sheet = get.NewSheet()
+	}
 	decider := decision.Of(s.redirector)
 	awaitStats := in.statsOnDemand(ctx, s)
-	rows, err := get.Read(in.queries(decider), func(text string) decision.Decision {
+	rows, err := get.Read(in.queries(decider, sheet), func(text string) decision.Decision {
 		awaitStats(text)
 		return decider.Decide(text)
 	})
-	if err != nil {
-		return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
+	if errors.Is(err, list.ErrJSON) {
+		err = fmt.Errorf("%w; give --json in place of --append", err)
 	}
-	return untilSignal(ctx, func(ctx context.Context) int { return in.getRows(ctx, rows, format, kept) })
+	if err != nil {
+		return in.fail(exitUsage, fmt.Errorf("%s: %w", in.inputName(), err))
+	}
+	return untilSignal(ctx, func(ctx context.Context) int {
+		return in.withOutput(func() (*get.Tally, int) { return in.getRows(ctx, rows, in.getFormat(fields, sheet), kept) })
+	})
 }
 
 func (in *invocation) checkGetFlags() error {
-	switch {
+	switch changed := in.loader.Flags.Changed; {
 	case in.json && in.csv:
 		return errors.New("give --json or --csv, and not both")
-	case in.loader.Flags.Changed("resume") && strings.TrimSpace(in.resume) == "":
+	case in.json && in.append:
+		return errors.New("give --json or --append, and not both")
+	case in.append && (!in.readsList() || len(in.operands) > 1):
+		return errors.New("--append is for a list, and takes no TEXT; write: rdap-redirector get --append --input list.csv")
+	case changed("resume") && strings.TrimSpace(in.resume) == "":
 		return errors.New("--resume takes a directory")
+	case changed("output") && strings.TrimSpace(in.output) == "":
+		return errors.New("--output takes a file")
 	default:
 		return nil
 	}
 }
 
-func (in *invocation) getFormat() (format report.Format, err error) {
-	var fields []report.Field
-	if in.loader.Flags.Changed("fields") {
-		if fields, err = report.ParseFields(in.fields); err != nil {
-			return format, fmt.Errorf("--fields: %w", err)
-		}
+// getFields returns nil for a format's usual ones.
+func (in *invocation) getFields() ([]report.Field, error) {
+	if !in.loader.Flags.Changed("fields") {
+		return nil, nil
 	}
+	fields, err := report.ParseFields(in.fields)
+	if err != nil {
+		return nil, fmt.Errorf("--fields: %w", err)
+	}
+	return fields, nil
+}
+
+func (in *invocation) getFormat(fields []report.Field, sheet *list.Sheet) report.Format {
 	switch {
+	case sheet != nil:
+		return report.Append(sheet, fields, in.StdoutIsTerminal)
 	case in.json:
-		return report.JSON(fields), nil
+		return report.JSON(fields)
 	case in.csv, fields != nil:
-		return report.CSV(fields), nil
+		return report.CSV(fields)
 	default:
-		return report.Text(), nil
+		return report.Text()
 	}
 }
 
-func (in *invocation) getRows(ctx context.Context, rows *get.List, format report.Format, kept *journal.Journal) int {
+func (in *invocation) getRows(ctx context.Context, rows *get.List, format report.Format, kept *journal.Journal) (*get.Tally, int) {
 	tally := &get.Tally{By: map[report.Result]int{}}
 	bar := newProgress(in.Stderr, in.StderrIsTerminal, "getting")
 	options := batch.Options{
@@ -117,9 +152,9 @@ func (in *invocation) getRows(ctx context.Context, rows *get.List, format report
 	}
 	bar.clear()
 	if err != nil {
-		return in.fail(exitNoOutput, fmt.Errorf("standard output: %w", err))
+		return tally, in.fail(exitNoOutput, fmt.Errorf("%s: %w", in.outputName(), err))
 	}
-	if in.readsStdin() {
+	if in.readsList() {
 		notes = append(notes, tally.String())
 	}
 	for _, note := range notes {
@@ -127,26 +162,12 @@ func (in *invocation) getRows(ctx context.Context, rows *get.List, format report
 	}
 	switch {
 	case tally.NotLoaded:
-		return exitNotLoaded
+		return tally, exitNotLoaded
 	case tally.By[report.Invalid] > 0:
-		return exitUsage
+		return tally, exitUsage
 	case tally.By[report.Unknown] > 0:
-		return exitFailure
+		return tally, exitFailure
 	default:
-		return exitOK
+		return tally, exitOK
 	}
-}
-
-// besideProgress is an output that may share its terminal with a line of progress.
-type besideProgress struct {
-	io.Writer
-	bar    *progress
-	shares bool
-}
-
-func (b besideProgress) Write(p []byte) (int, error) {
-	if b.shares {
-		b.bar.clear()
-	}
-	return b.Writer.Write(p)
 }

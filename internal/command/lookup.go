@@ -24,11 +24,11 @@ handle or RDAP path. No registry is asked, so the answer does not say whether
 a name is registered; get does. Data files that have expired are downloaded
 first, unless --offline is given.
 
-With no TEXT, or with "-", the queries are read from standard input. That may be
-a list with one query on each line, or a table with commas, semicolons or tabs.
-In a table, the query is the column whose header has a usual name, such as
-"Domain", "URL", "IP", "ASN" or "Indicator". JSON lines are read in the same
-way. To pick the column yourself, use --column.
+With no TEXT, the queries are read from --input, or else from standard input.
+That may be a list with one query on each line, a JSON array, or a table with
+commas, semicolons or tabs. In a table, the query is the column whose header has
+a usual name, such as "Domain", "URL", "IP", "ASN" or "Indicator". JSON objects
+are read in the same way. To pick the column yourself, use --column.
 
 Exit status, the highest that applies:
   0  every query has a server
@@ -39,9 +39,14 @@ Exit status, the highest that applies:
 `
 
 func (in *invocation) lookup(ctx context.Context) int {
-	if err := in.checkColumn(); err != nil {
+	if err := in.checkListFlags(); err != nil {
 		return in.misuse(err)
 	}
+	closeInput, err := in.openInput()
+	if err != nil {
+		return in.fail(exitUsage, err)
+	}
+	defer closeInput()
 	s, err := in.newService(ctx)
 	if err != nil {
 		return in.fail(exitUsage, err)
@@ -51,9 +56,9 @@ func (in *invocation) lookup(ctx context.Context) int {
 	decider := decision.Of(s.redirector)
 	status := exitOK
 	awaitStats := in.statsOnDemand(ctx, s)
-	for row, err := range in.queries(decider) {
+	for row, err := range in.queries(decider, nil) {
 		if err != nil {
-			return in.fail(exitUsage, fmt.Errorf("standard input: %w", err))
+			return in.fail(exitUsage, fmt.Errorf("%s: %w", in.inputName(), err))
 		}
 		if row.Problem == "" {
 			awaitStats(row.Text)

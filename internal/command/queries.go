@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"iter"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,28 +14,63 @@ import (
 	"rdap-redirector/internal/command/list"
 	"rdap-redirector/internal/decision"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/wiring"
 )
 
-// readsStdin reports whether a command that takes queries is to read a list.
-func (in *invocation) readsStdin() bool {
+// readsList reports whether a command that takes queries is to read a list.
+func (in *invocation) readsList() bool {
 	return len(in.operands) == 0 || slices.Contains(in.operands, "-")
 }
 
-func (in *invocation) checkColumn() error {
+func (in *invocation) checkListFlags() error {
 	number, err := strconv.Atoi(in.column)
-	switch {
-	case !in.loader.Flags.Changed("column"):
+	switch changed := in.loader.Flags.Changed; {
+	case changed("input") && strings.TrimSpace(in.input) == "":
+		return errors.New("--input takes a file")
+	case changed("input") && !in.readsList():
+		return fmt.Errorf("give --input or TEXT, and not both; got %q", problems.Clip(in.operands[0]))
+	case !changed("column"):
 		return nil
 	case strings.TrimSpace(in.column) == "", err == nil && number < 1:
 		return errors.New("--column takes a column's name, or its number, which starts at 1")
-	case !in.readsStdin():
+	case !in.readsList():
 		return fmt.Errorf("--column is for standard input, as in: rdap-redirector %s --column 2 < list.csv", in.name)
 	}
 	return nil
 }
 
-// queries yields the operands, and for "-" or no operand the rows of standard input.
-func (in *invocation) queries(decider decision.Decider) iter.Seq2[list.Row, error] {
+func (in *invocation) inputName() string {
+	if in.input == "" || in.input == "-" {
+		return "standard input"
+	}
+	return in.input
+}
+
+// openInput puts --input, if that is given, in the place of standard input.
+func (in *invocation) openInput() (closeInput func(), err error) {
+	if in.input == "" || in.input == "-" {
+		return func() {}, nil
+	}
+	file, err := os.Open(wiring.ExpandHome(in.input))
+	if err != nil {
+		return nil, fmt.Errorf("--input: %w", err)
+	}
+	in.Stdin, in.StdinIsTerminal = file, false
+	return func() { _ = file.Close() }, nil
+}
+
+// inputInfo returns nil unless the list comes from a file.
+func (in *invocation) inputInfo() fs.FileInfo {
+	file, isFile := in.Stdin.(*os.File)
+	if !isFile {
+		return nil
+	}
+	info, _ := file.Stat()
+	return info
+}
+
+// queries yields the operands, and for "-" or no operand the rows of the list. sheet may be nil.
+func (in *invocation) queries(decider decision.Decider, sheet *list.Sheet) iter.Seq2[list.Row, error] {
 	operands := in.operands
 	if len(operands) == 0 {
 		operands = []string{"-"}
@@ -42,7 +79,9 @@ func (in *invocation) queries(decider decision.Decider) iter.Seq2[list.Row, erro
 		for _, operand := range operands {
 			if operand != "-" {
 				row := list.Row{Text: operand}
-				if decider.Classify(operand).IsFile {
+				if info, err := os.Stat(operand); err == nil && info.Mode().IsRegular() {
+					in.say(fmt.Sprintf("%s is read as a query; to read the file of that name, write: rdap-redirector %s --input %s", operand, in.name, shellWord(operand)))
+				} else if decider.Classify(operand).IsFile {
 					row.Advice = "To read a file's lines, give it as standard input: rdap-redirector " + in.name + " < " + shellWord(problems.Clip(operand))
 				}
 				if !yield(row, nil) {
@@ -53,7 +92,7 @@ func (in *invocation) queries(decider decision.Decider) iter.Seq2[list.Row, erro
 			if in.StdinIsTerminal {
 				fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
 			}
-			for row, err := range list.Rows(in.Stdin, list.Options{Column: in.column, Typed: in.StdinIsTerminal, Classify: decider.Classify, Say: in.say}) {
+			for row, err := range list.Rows(in.Stdin, list.Options{Column: in.column, Typed: in.StdinIsTerminal, Classify: decider.Classify, Say: in.say, Sheet: sheet}) {
 				if !yield(row, err) {
 					return
 				}

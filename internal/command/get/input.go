@@ -20,6 +20,9 @@ const (
 	maxBytes = 256 << 20
 )
 
+// NewSheet returns one with those limits. It has room for as many rows again that hold no query.
+func NewSheet() *list.Sheet { return &list.Sheet{MaxRows: 2 * maxRows, MaxBytes: maxBytes} }
+
 // List is the rows of the input, and what is to be asked for them.
 type List struct {
 	rows    []report.Row

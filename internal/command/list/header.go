@@ -30,7 +30,7 @@ func (r *reader) readTop() error {
 		row := r.asHeader(rec)
 		switch given := separatorLine.FindStringSubmatch(rec.text); {
 		case given != nil && rows == 0:
-			r.separators = given[1]
+			r.separators, r.hintLine = given[1], rec.line
 		case bare(rec.text) == "":
 		case row.separator == isJSON && !slices.ContainsFunc(top, candidate.namesColumns):
 			return r.settle(append(top, row), len(top), &rec)
@@ -168,6 +168,9 @@ func (r *reader) settle(top []candidate, header int, first *record) error {
 		rows = append(rows, shown)
 	}
 	r.layout = layout{}
+	if header >= 0 {
+		r.headerLine = top[header].line
+	}
 	if header >= 0 && (top[header].named || len(top[header].header) > 1 || top[header].separator == isJSON) {
 		shown = top[header]
 		r.layout = shown.layout

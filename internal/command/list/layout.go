@@ -16,6 +16,7 @@ type layout struct {
 	separator string   // "" if each line is read alone
 	header    []string // nil if there is none
 	columns   []int    // nil until they are known
+	leads     []int    // of columns that a row has shown, those whose query is answered even if the others hold mere words
 	named     bool     // the header or --column has named them; else the first row with a query has shown them
 	firstLine string   // of a plain list, once it is known to be one
 }
@@ -68,7 +69,7 @@ func (r *reader) learnColumns(text string) {
 	line := r.Classify(text)
 	if r.header != nil {
 		cells := r.cells(text)
-		if r.columns = r.queryCells(cells); r.columns != nil || len(cells) != 1 || r.separator == isJSON || line.Form != pasted.Plain {
+		if r.columns, r.leads = r.showColumns(cells); r.columns != nil || len(cells) != 1 || r.separator == isJSON || line.Form != pasted.Plain {
 			return
 		}
 	}
@@ -83,11 +84,22 @@ func (r *reader) learnColumns(text string) {
 func (r *reader) tableOf(text string) layout {
 	for _, separator := range separatorsIn(pasted.DropComment(text), r.separators) {
 		l := layout{separator: separator}
-		if l.columns = r.queryCells(l.cells(text)); l.columns != nil && !r.Classify(text).OwnSyntax {
+		if l.columns, l.leads = r.showColumns(l.cells(text)); l.columns != nil && !r.Classify(text).OwnSyntax {
 			return l
 		}
 	}
 	return layout{}
+}
+
+// showColumns returns the columns that hold queries in a row. The first of them leads, and so does one whose query is mistyped.
+func (r *reader) showColumns(cells []string) (columns, leads []int) {
+	columns = r.queryCells(cells)
+	for i, column := range columns {
+		if i == 0 || r.Classify(cells[column]).Form == pasted.Broken {
+			leads = append(leads, column)
+		}
+	}
+	return columns, leads
 }
 
 // queryCells returns the cells that are plainly meant as queries, or else those that start with one.

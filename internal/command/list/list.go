@@ -1,5 +1,6 @@
-// Package list reads the queries out of a stream: a plain list with one to a line, a table, or JSON
-// lines. Its layout is decided once, from the bytes alone. It holds only a few rows at a time.
+// Package list reads the queries out of a stream: a plain list with one to a line, a table, JSON
+// lines or a JSON array. The layout is decided once, by the first row of data, and does not depend on how
+// fast the bytes arrive. Apart from a JSON array or a Sheet, it holds only a few rows at a time.
 package list
 
 import (
@@ -19,6 +20,7 @@ type Options struct {
 	Typed    bool   // a person is typing, so only a table's header waits for the next line
 	Classify func(string) pasted.Value
 	Say      func(note string) // is told what is skipped, and which column is read
+	Sheet    *Sheet            // is filled with the whole list; may be nil
 }
 
 // Row is one text to look up.
@@ -26,7 +28,7 @@ type Row struct {
 	Line    int // on which it starts
 	Text    string
 	Problem string // why the row has no query; Text is then the whole row
-	Advice  string // for a row that is refused, a --column that would read it
+	Advice  string // for a row that is refused, what would work
 }
 
 type reader struct {
@@ -37,22 +39,38 @@ type reader struct {
 	lines      *textfile.Lines
 	unread     []record // lines that were read ahead in vain
 	yield      func(Row)
+	err        error // of the Sheet
+
+	fromJSON             bool // the lines are the elements of an array
+	headerLine, hintLine int  // 0 for none
 }
 
 // Rows yields each query as soon as its row has been read. An error ends the stream.
 func Rows(input io.Reader, options Options) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		stopped := false
-		r := &reader{Options: options, separators: usualSeparators, lines: textfile.NewLines(input, maxRecordBytes)}
+		r := &reader{Options: options, separators: usualSeparators}
 		r.number, _ = strconv.Atoi(options.Column)
-		r.yield = func(row Row) { stopped = stopped || !yield(row, nil) }
+		r.yield = func(row Row) {
+			if r.Sheet != nil && !r.fromJSON {
+				r.Sheet.Rows[r.Sheet.Find(row.Line)].IsQuery = true
+			}
+			stopped = stopped || !yield(r.withEncodingAdvice(row), nil)
+		}
+		if err := r.open(input); err != nil {
+			yield(Row{}, err)
+			return
+		}
 		err := r.readTop()
 		for more := true; more && err == nil && !stopped; {
 			var next record
 			next, more = r.next()
 			r.readRow(next)
 		}
-		if err = cmp.Or(r.lines.Err(), err); err != nil && !stopped {
+		if err = cmp.Or(r.lines.Err(), r.err, err); err == nil && r.Sheet != nil {
+			err = r.Sheet.finish(r)
+		}
+		if err != nil && !stopped {
 			yield(Row{}, err)
 		}
 	}
@@ -60,7 +78,8 @@ func Rows(input io.Reader, options Options) iter.Seq2[Row, error] {
 
 func (r *reader) byName() bool { return r.Column != "" && r.number == 0 }
 
-// readRow gives a row below the header its one answer or refusal.
+// readRow gives a row below the header its one answer or refusal. A line that looks like a comment
+// is still a row if the named column holds a query, as in "#101,example.com".
 func (r *reader) readRow(rec record) {
 	if bare(rec.text) == "" || isComment(rec.text) && !r.fits(r.layout, rec, pasted.TLD) {
 		return

@@ -127,6 +127,33 @@ var lists = []struct{ input, column, want, phrase string }{
 	{strings.Repeat("1,"+hash+",x\n", 21) + "1,a.com,x\n1," + hash + ",b.net", "", refusedUpTo(21) + "22:a.com 23:!", ""},
 	{"Kunde;Ablauf\nx;see b.net\na.com;2027", "", "2:! 3:a.com", "skipping a header: Kunde"},
 
+	{"a..com,ns1.host.net\nb.org,x\nWS01,ns1.host.net\nc.org,ns..net", "", "1:! 2:b.org 3:! 4:!", ""},
+	{"1,ns1.host.net,a..com\n2,x,b.org", "", "1:! 2:b.org", ""},
+	{"a.com,ns1.host.net\nb.org,x\nx,ns1.host.net", "", "1:! 2:b.org 3:!", ""},
+
+	// Formats.
+	{`["a.com", "", "https://b.com/a,c.org", null, "\"x", "\u0064.com"]`, "", "1:a.com 1:b.com 1:! 1:! 1:d.com", ""},
+	{"\uFEFF\n[\n  \"a.com\",\n\n  \"b.com\"\n]\n[\"c.com\"]\n", "", "3:a.com 5:b.com 7:c.com", "NOT skipping"},
+	{"[3333, 174]", "", "1:3333 1:174", ""},
+	{"[]", "", "", ""},
+	{"[{\n\"domain\": \"a.com\",\n\"note\": \"by b.net\", \"tags\": [\"c.org\"]\n}, {\n\"domain\": \"d.com\"}]", "", "1:a.com 4:d.com", `"domain"`},
+	{`[{"a": "a.com", "b": "b.net"}]`, "b", "1:b.net", ""},
+	{"[" + strings.Repeat(`"",`+strings.Repeat(" ", 997), 1100) + `"a.com"]`, "", "1:a.com", ""},
+	{"{\n\"type\": \"bundle\",\n\"author\": \"bob@b.net\"\n}", "", "error", "jq -r"},
+	{`[{"Event": {"author": "bob@b.net"}}]`, "", "error", "jq -r"},
+	{"[\n[\"a.com\"]\n]", "", "error", "jq -r"},
+	{"[\n\"a.com\", 1\n]", "", "error", "jq -r"},
+	{"{\n\"author\": \"bob@b.net\",", "", "error", "JSON cannot be read"},
+	{"[\n\"a.com\"\n]\nb.com", "", "error", "JSON cannot be read"},
+	{`["a.com"]` + "\nb.com", "", "1:a.com 2:b.com", ""},
+	{"[2a00:1450::1]:443\na.com", "", "1:2a00:1450::1 2:a.com", ""},
+	{"PK\x03\x04\x14\x00\x06\x00a.com", "", "error", "CSV UTF-8"},
+	{"PK\na.com", "", "1:pk 2:a.com", ""},
+	{"m\xfcller-bank.de", "", "1:!", "The file is not UTF-8"},
+	{"domain,x\nm\xfcller-bank.de,x\na.com,M\xfcller", "", "2:! 3:a.com", "The file is not UTF-8"},
+	{"a.com M\xfcller", "", "1:a.com", "NOT UTF-8"},
+	{hash + "\n" + hash[:40] + "\n" + hash[:32] + ".com", "", "1:! 2:! 3:" + hash[:32] + ".com", "a hash"},
+
 	// Tables of indicators.
 	{"type,value,source\nsha256," + hash + ",https://example.org/post", "", "2:!", `column 3, "source", give --column 3`},
 	{"Indicator,Source\n\"https://example.com/a?id=1,2\",example.org", "", "2:example.com", "column 1"},
@@ -181,7 +208,10 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"a.com,b.net", "3", "error", `1 "a.com", 2 "b.net"`},
 	{"", "domain", "", ""},
 	{"Dec  1 dnsmasq: query[A] a.com from 193.0.0.1\nDec 10 dnsmasq: query[A] b.com from 193.0.0.1", "5", "1:a.com 2:b.com", ""},
-	{"Dec  1 dnsmasq: query[A] a.com from 193.0.0.1", "", "1:!", "give --column 5"},
+	{"Dec  1 dnsmasq: query[A] a.com from 193.0.0.1", "", "1:!", `may be "a.com" or "193.0.0.1"`},
+	{"Dec 24 10:00:01 gate sshd[1]: Invalid user john.link from 80.66.83.43 port 22", "", "1:!", "NOT --column"},
+	{"Dec 24 gate: user john.link, from 80.66.83.43 port 22", "", "1:!", `or "80.66.83.43". Cut`},
+	{"from 193.0.0.1\nuser x from 193.0.0.2", "2", "1:193.0.0.1 2:!", "NOT give --column"},
 	{`193.0.0.1 - "GET /" "https://b.net/" "x (y; z, a)"`, "1", "1:193.0.0.1", ""},
 	{"Report 2026\nold,new\na.com,b.net", "2", "3:b.net", "skipping a title"},
 	{"a.com|b.net", "2", "1:b.net", ""},
@@ -310,7 +340,7 @@ func FuzzRows(f *testing.F) {
 		}
 		last, lines := 0, strings.Count(input, "\n")+strings.Count(input, "\r")+1
 		for row, err := range list.Rows(strings.NewReader(input), list.Options{Column: column, Classify: classify, Say: func(string) {}}) {
-			if err == nil && (row.Line <= last || row.Line > lines || row.Text == "") {
+			if err == nil && (row.Line < last || row.Line == last && !strings.Contains(input, "[") || row.Line > lines || row.Text == "") {
 				t.Fatalf("got %+v after line %d", row, last)
 			}
 			last = row.Line

@@ -11,9 +11,12 @@ import (
 	"rdap-redirector/internal/query/pasted"
 )
 
-// pick gives a row of a table the text of its one query, or else a problem.
+// pick gives a row of a table the text of its one query, or else a problem. If several columns are
+// named, the row is answered from the only one that holds a query. If none is named, the columns
+// that the first row has shown must not be filled with something else, unless the query's column leads.
 func (r *reader) pick(row Row, cells []string) Row {
 	var chosen, path, misfit string
+	var leads, mistyped bool
 	for i, cell := range cells {
 		expected := slices.Contains(r.columns, i)
 		if bare(cell) == "" || r.named && !expected {
@@ -26,8 +29,9 @@ func (r *reader) pick(row Row, cells []string) Row {
 			return Row{Line: row.Line, Text: cell, Advice: r.advise(r.layout, cells)}
 		case why != "":
 			misfit = cmp.Or(misfit, fmt.Sprintf("The value %q %s.", problems.Clip(cell), why))
+			mistyped = mistyped || v.Form >= pasted.Possible
 		case chosen == "":
-			chosen, path = cell, v.Path
+			chosen, path, leads = cell, v.Path, slices.Contains(r.leads, i)
 		case v.Path != path: // cells that come to the same query leave no doubt
 			row.Problem = "Several cells of this row are queries, and it is not clear which is meant."
 			row.Advice = r.advise(layout{separator: r.separator, header: r.header}, cells)
@@ -35,7 +39,7 @@ func (r *reader) pick(row Row, cells []string) Row {
 		}
 	}
 	switch {
-	case chosen != "" && (r.named || misfit == ""):
+	case chosen != "" && (r.named || misfit == "" || leads && !mistyped):
 		return Row{Line: row.Line, Text: chosen}
 	case cells == nil:
 		row.Problem = "This line is no JSON object, as the first was."
@@ -86,28 +90,4 @@ func (r *reader) fits(l layout, rec record, least pasted.Form) bool {
 		v := r.Classify(cells[i])
 		return v.Form >= least && r.misfit(l, i, cells[i], v) == "" && (l.separator != " " || v.Form == pasted.Plain)
 	})
-}
-
-// advise names a column that holds a query in this row, other than those of the layout.
-func (r *reader) advise(l layout, cells []string) string {
-	for i, cell := range cells {
-		if v := r.Classify(cell); v.Form == pasted.Plain && v.Part != pasted.Inner && !slices.Contains(l.columns, i) {
-			if l.separator == isJSON {
-				return fmt.Sprintf("If the queries are in the member %[1]q, give --column %[1]q.", problems.Clip(l.header[i]))
-			}
-			return fmt.Sprintf("If the queries are in %s, give --column %d.", l.describe(i), i+1)
-		}
-	}
-	return ""
-}
-
-// adviseOnLine is advise for a line that is read alone. It cuts the line as --column would cut this list.
-func (r *reader) adviseOnLine(text string) string {
-	first := cmp.Or(r.firstLine, text)
-	if !strings.ContainsAny(first, usualSeparators+"| ") || r.Classify(text).Path != "" {
-		return ""
-	}
-	l := r.byNumber(first, 1)
-	cells := l.cells(text)
-	return r.advise(layout{}, cells[:min(len(cells), len(l.cells(first)))])
 }

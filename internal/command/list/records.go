@@ -19,6 +19,9 @@ type record struct {
 	line    int // the first
 	text    string
 	problem string // why it cannot be read, or ""
+
+	after     string // the line end before it
+	asWritten string // if it has several lines, the text with their own ends
 }
 
 func (r record) isWhole() bool { return r.problem == "" && len(r.text) <= maxRecordBytes }
@@ -31,12 +34,24 @@ func (r *reader) nextLine() (line record, ok bool) {
 	if !r.lines.Scan() {
 		return record{}, false
 	}
-	return record{line: r.lines.Number, text: r.lines.Text()}, true
+	return record{line: r.lines.Number, text: r.lines.Text(), after: r.lines.Break}, true
 }
 
-// next returns the next record. encoding/csv cannot do that here: it needs to know
+// next returns the next record, and adds it to the Sheet.
+func (r *reader) next() (record, bool) {
+	rec, ok := r.nextRecord()
+	if ok && r.Sheet != nil {
+		r.err = cmp.Or(r.err, r.Sheet.add(rec))
+	}
+	if r.err != nil {
+		return record{}, false
+	}
+	return rec, ok
+}
+
+// nextRecord joins the lines of a quoted cell. encoding/csv cannot do that here: it needs to know
 // the separator first, and would read all the rest after an open quote.
-func (r *reader) next() (first record, ok bool) {
+func (r *reader) nextRecord() (first record, ok bool) {
 	first, ok = r.nextLine()
 	separators := cmp.Or(r.separator, r.separators)
 	endsInQuotes := func(text string) bool {
@@ -47,7 +62,7 @@ func (r *reader) next() (first record, ok bool) {
 		return open
 	}
 	neverARow := isRemark(first.text) || isComment(first.text) && !r.named
-	if neverARow || strings.HasPrefix(strings.TrimSpace(first.text), `{"`) || !endsInQuotes(first.text) {
+	if neverARow || r.fromJSON || strings.HasPrefix(strings.TrimSpace(first.text), `{"`) || !endsInQuotes(first.text) {
 		return first, ok
 	}
 	var ahead []record
@@ -66,7 +81,11 @@ func (r *reader) next() (first record, ok bool) {
 			break // that quote opens another row's cell
 		}
 		if !endsInQuotes(rest) {
-			first.text = string(whole)
+			written := []byte(first.text)
+			for _, line := range ahead {
+				written = append(append(written, line.after...), line.text...)
+			}
+			first.text, first.asWritten = string(whole), string(written)
 			return first, true
 		}
 	}
@@ -100,10 +119,18 @@ func separatorsIn(text, separators string) []string {
 
 // split returns a record's cells with no quotes or padding, and whether the last has a quote that is still open.
 func split(text, separators string) (cells []string, open bool) {
+	cells, open = splitRaw(text, separators)
+	for i, cell := range cells {
+		cells[i] = unquote(cell)
+	}
+	return cells, open
+}
+
+// splitRaw leaves each cell as it is written.
+func splitRaw(text, separators string) (cells []string, open bool) {
 	for {
-		text = strings.TrimLeft(text, " ")
-		after := text
-		if inside, isQuoted := strings.CutPrefix(text, `"`); isQuoted {
+		after := strings.TrimLeft(text, " ")
+		if inside, isQuoted := strings.CutPrefix(after, `"`); isQuoted {
 			rest, closed := cutQuoted(inside)
 			// A quote with text straight after it is one that its writer failed to double.
 			for after, open = rest, !closed; closed && rest != "" && !strings.Contains(separators+" ", rest[:1]); {
@@ -114,18 +141,23 @@ func split(text, separators string) (cells []string, open bool) {
 		}
 		end := strings.IndexAny(after, separators)
 		if end < 0 {
-			return append(cells, unquote(text)), open
+			return append(cells, text), open
 		}
-		cells, text = append(cells, unquote(text[:len(text)-len(after)+end])), after[end+1:]
+		cells, text = append(cells, text[:len(text)-len(after)+end]), after[end+1:]
 	}
 }
 
 func unquote(cell string) string {
 	const padding = " \t\u00a0\x00" // fixed-width exports pad with NUL
-	if cell = strings.Trim(cell, padding); len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
-		cell = strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`)
-	}
+	cell, _ = cutQuotes(strings.Trim(cell, padding))
 	return strings.Trim(cell, padding)
+}
+
+func cutQuotes(cell string) (inside string, isQuoted bool) {
+	if len(cell) < 2 || cell[0] != '"' || cell[len(cell)-1] != '"' {
+		return cell, false
+	}
+	return strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`), true
 }
 
 // bare is a record less the quotes and separators around its content.

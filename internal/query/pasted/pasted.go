@@ -61,10 +61,12 @@ func pathOf(kind query.Kind, value string) string { return kind.String() + "/" +
 
 var (
 	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path.", "example.com or /domain/example.com")
+	hash     = refusal.Malformed("This looks like a hash, such as a file's. No registry has a record for one.", forms)
 	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.", "example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
 	schemeForm   = regexp.MustCompile(`^(?:[^/?#@]*:)?//`) // with what is stuck to it, as in jdbc:mysql:// and url=https://
 	wildcardForm = regexp.MustCompile(`^(?:\*\.)+([^*.]+\.[^*]+)$`)
+	hashForm     = regexp.MustCompile(`^(?:[[:xdigit:]]{32}|[[:xdigit:]]{40}|(?:[[:xdigit:]]{32}){2,4})$`) // MD5, SHA-1 and SHA-2
 	filePathForm = regexp.MustCompile(`^(?i:file:|[a-z]:[/\\]|\.{1,2}[/\\]|~|\\|/(?:[^/]|$))`)
 )
 
@@ -168,6 +170,10 @@ func isHandle(text string) bool {
 }
 
 func (r *reading) readName(text string) {
+	if hashForm.MatchString(text) {
+		r.Refusal = hash
+		return
+	}
 	if r.isBareWord(text) {
 		r.Refusal = bareWord
 		return

@@ -44,11 +44,15 @@ func CSV(fields []Field) Format {
 }
 
 // formula matches where a spreadsheet would start one. Those that expect semicolons start a cell after each.
-var formula = regexp.MustCompile(`(^|;)([\pZ"]*[-=+@－＝＋＠])`)
+var formula = regexp.MustCompile(`(^|;)(` + formulaStart + `)`)
+
+const formulaStart = `[\s\pZ"]*[-=+@－＝＋＠]`
+
+func guard(cell string) string { return formula.ReplaceAllString(cell, "$1'$2") }
 
 func cells(fields []Field, row Row, o Outcome) (cells []string) {
 	for _, f := range fields {
-		cells = append(cells, formula.ReplaceAllString(f.text(row, o), "$1'$2"))
+		cells = append(cells, guard(f.text(row, o)))
 	}
 	return cells
 }

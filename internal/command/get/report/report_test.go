@@ -11,6 +11,7 @@ import (
 
 	"rdap-redirector/internal/command/get/facts"
 	"rdap-redirector/internal/command/get/report"
+	"rdap-redirector/internal/command/list"
 	"rdap-redirector/internal/testkit"
 )
 
@@ -83,5 +84,15 @@ func TestALoneSurrogateBecomesTheReplacementCharacter(t *testing.T) {
 		var out strings.Builder
 		_ = testkit.Must(report.NewWriter(&out, report.JSON(nil))).Put(0, report.Row{}, report.Outcome{Record: []byte(`{"a":"` + text + `"}`)})
 		testkit.WantText(t, out.String(), `{"a":"`+want+`"}`)
+	}
+}
+
+func TestAnAppendedFactIsNoFormulaWithEitherSeparatorAndATerminalGetsNoControlCode(t *testing.T) {
+	sheet := &list.Sheet{Rows: []list.SheetRow{{Line: 1, Text: "a\x1b", IsQuery: true}}, Separator: ";", LineEnd: "\n", Width: 1}
+	for toTerminal, want := range map[bool]string{false: "a\x1b;'=1,'=2\n", true: "a\uFFFD;'=1,'=2\n"} {
+		var out strings.Builder
+		w := testkit.Must(report.NewWriter(&out, report.Append(sheet, testkit.Must(report.ParseFields("holder")), toTerminal)))
+		_ = w.Put(0, report.Row{Line: 1}, report.Outcome{Facts: facts.Facts{"holder": {"=1,=2"}}})
+		testkit.WantText(t, out.String(), want)
 	}
 }
