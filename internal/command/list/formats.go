@@ -23,7 +23,8 @@ var (
 		"pick them with jq, as in: jq -r '.Event.Attribute[].value' event.json | rdap-redirector lookup")
 	errLongDocument = errors.New("this JSON document has over 256 MiB; write its values one to a line, as with: jq -c '.[]'")
 
-	startsWithObject = regexp.MustCompile(`^\s*(?:\[\s*\{|\{\s*[\r\n])`)
+	// A document that starts so would be misread line by line, so a mistake in it is an error.
+	documentStart = regexp.MustCompile(`^\s*(?:\[ *"|\[\s*\{|\{\s*[\r\n])`)
 )
 
 // open sets where the reader's lines come from. The elements of a JSON array stand for lines.
@@ -84,7 +85,7 @@ func readArrays(input io.Reader, seen *bytes.Buffer) (elements []record, isArray
 		switch err := values.Decode(&value); {
 		case isArray && errors.Is(err, io.EOF):
 			return elements, true, nil
-		case err != nil && (isArray || startsWithObject.Match(seen.Bytes())):
+		case err != nil && (isArray || documentStart.Match(seen.Bytes())):
 			return nil, false, errors.New("this JSON cannot be read: " + err.Error())
 		case err != nil:
 			return nil, false, nil

@@ -136,6 +136,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"\uFEFF\n[\n  \"a.com\",\n\n  \"b.com\"\n]\n[\"c.com\"]\n", "", "3:a.com 5:b.com 7:c.com", "NOT skipping"},
 	{"[3333, 174]", "", "1:3333 1:174", ""},
 	{"[]", "", "", ""},
+	{"[\"a.com\",\n\"b.com\",]", "", "error", "JSON cannot be read: invalid character ']'"},
 	{"[{\n\"domain\": \"a.com\",\n\"note\": \"by b.net\", \"tags\": [\"c.org\"]\n}, {\n\"domain\": \"d.com\"}]", "", "1:a.com 4:d.com", `"domain"`},
 	{`[{"a": "a.com", "b": "b.net"}]`, "b", "1:b.net", ""},
 	{"[" + strings.Repeat(`"",`+strings.Repeat(" ", 997), 1100) + `"a.com"]`, "", "1:a.com", ""},
