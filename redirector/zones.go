@@ -1,6 +1,7 @@
 package redirector
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -19,7 +20,7 @@ var unlistedTable = sync.OnceValue(func() *matcher.Table {
 // winner returns the entry that decides a query. It may be one with no server.
 func winner(table *matcher.Table, q *query.Query) *matcher.Match {
 	match := table.Winner(q.Resource)
-	if match == nil || match.Source != matcher.Unlisted || match.Entry != q.Value || match.Entry != q.Resource.String() {
+	if match == nil || match.Entry != q.Value || match.Entry != q.Resource.String() || !isUnlisted(table, match, q) {
 		return match
 	}
 	// An unlisted zone's registry holds the names below it. uk.com itself is registered
@@ -30,6 +31,14 @@ func winner(table *matcher.Table, q *query.Query) *matcher.Match {
 	}
 	zone, _ := registry.ParseName(parent) // a part of a valid name
 	return table.Winner(zone)
+}
+
+// isUnlisted is also true for the copy of an unlisted entry that another instance's merged file has.
+func isUnlisted(table *matcher.Table, match *matcher.Match, q *query.Query) bool {
+	return match.Source == matcher.Unlisted || match.Source == matcher.IANA && q.Resource.Kind() == registry.DNS &&
+		slices.ContainsFunc(table.Matches(q.Resource), func(other *matcher.Match) bool {
+			return other.Source == matcher.Unlisted && other.Entry == match.Entry && other.Service.URL().Equal(match.Service.URL())
+		})
 }
 
 // cut returns the value of a query, cut to the registered domain under the given entries if it is a domain lookup.

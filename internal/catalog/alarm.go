@@ -26,8 +26,9 @@ func (a alarm[T]) current() string {
 }
 
 // after returns the alarm that stands once a file has changed. suspect says what is wrong with the new
-// version, against an earlier one. A change back ends an alarm, unless it is a loss itself.
-func (a alarm[T]) after(inUse T, suspect, loss func(earlier T) string) alarm[T] {
+// version, against an earlier one, and restores whether it has that one's entries. A return to the version
+// from before ends an alarm. So does any other change that undoes the cause, unless it is a loss itself.
+func (a alarm[T]) after(inUse T, suspect, loss func(earlier T) string, restores func(earlier T) bool) alarm[T] {
 	next := alarm[T]{before: inUse, until: time.Now().Add(48 * time.Hour)}
 	if a.current() == "" {
 		next.text = suspect(inUse)
@@ -37,7 +38,9 @@ func (a alarm[T]) after(inUse T, suspect, loss func(earlier T) string) alarm[T] 
 	case a.text:
 		return a
 	case "":
-		next.text = loss(inUse)
+		if !restores(a.before) {
+			next.text = loss(inUse)
+		}
 	default:
 		next.text, next.before = text, a.before
 	}
@@ -82,12 +85,14 @@ func afterBootstrap(a alarm[*Document], isIANA bool, inUse, next *Document, d di
 			return moves + ", and " + lost
 		}
 		return cmp.Or(moves, lost)
-	}, loss)
+	}, loss, func(earlier *Document) bool { return len(diff(earlier.orEmpty(), next.orEmpty()).first) == 0 })
 }
 
 func afterStats(a alarm[*registry.Stats], inUse, next *registry.Stats) alarm[*registry.Stats] {
 	loss := func(earlier *registry.Stats) string {
 		return describeWorse(statsRegression(earlier, next), "restore the file at the source")
 	}
-	return a.after(inUse, loss, loss)
+	return a.after(inUse, loss, loss, func(earlier *registry.Stats) bool {
+		return earlier.Date.Equal(next.Date) && earlier.Records == next.Records
+	})
 }

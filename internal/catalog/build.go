@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/catalog/builtin"
+	"rdap-redirector/internal/catalog/merged"
 	"rdap-redirector/internal/ownurl"
 	"rdap-redirector/internal/problems"
 	"rdap-redirector/matcher"
@@ -71,6 +72,7 @@ type builder struct {
 	*edition
 	options  Options
 	iana     []*registry.File
+	merges   [registry.ObjectTags + 1]bool // by kind: the source's file is another instance's merged one
 	found    problems.List
 	loopless map[*registry.Service]*registry.Service // worked out once, as a service may have very many entries
 	loops    map[registry.BaseURL]bool               // those that were reported
@@ -104,6 +106,7 @@ func (b *builder) addBootstrap(file *bootstrapFile) {
 	b.addLayer(file.layer, document.File)
 	if file.layer == matcher.IANA {
 		b.iana = append(b.iana, document.File)
+		_, b.merges[file.kind] = merged.ReadBasis(document.Raw)
 	}
 	b.addWarnings(file.title(), document.Warnings)
 }

@@ -16,6 +16,8 @@ import (
 	"rdap-redirector/registry"
 )
 
+func isAboutAge(warning string) bool { return strings.Contains(warning, "over a month old") }
+
 func TestLayersRank(t *testing.T) {
 	f := open(t, fetcher.Options{}, catalog.Options{
 		Source: source, Override: testkit.Path("testdata", "override"), Supplement: testkit.Path("testdata", "supplement"),
@@ -48,7 +50,7 @@ func TestLayersRank(t *testing.T) {
 		`supplement dns.json: entry "org" conflicts with IANA's entry (https://org.example/rdap/), and loses`,
 		`supplement dns.json: entry "br" is redundant: IANA's entry "br" names the same server`,
 	}
-	if got := f.Status().Warnings; !slices.Equal(got, want) {
+	if got := slices.DeleteFunc(f.Status().Warnings, isAboutAge); !slices.Equal(got, want) {
 		t.Errorf("warnings: got %q", got)
 	}
 }
@@ -72,7 +74,7 @@ func TestPoolsYieldToWhatAnotherRIRHasGivenOut(t *testing.T) {
 		AS3201        rir-stats la.example
 		193.10.0.1    iana ri.example
 		193.10.0.129  rir-stats ap.example`)
-	if len(f.MissingLayers(registry.ASN)) > 0 || len(f.Status().Warnings) > 0 {
+	if len(f.MissingLayers(registry.ASN)) > 0 || len(slices.DeleteFunc(f.Status().Warnings, isAboutAge)) > 0 {
 		t.Errorf("got %+v", f.Status())
 	}
 }

@@ -40,6 +40,7 @@ func (b *builder) reviewEntry(source matcher.Source, entry registry.Entry, iana 
 		})
 	}
 	switch theirs := iana.Service.URL(); {
+	case theirs.Equal(server(entry.Service)) && b.merges[entry.Resource.Kind()]: // the other instance has the same layer
 	case theirs.Equal(server(entry.Service)):
 		report(func() string { return fmt.Sprintf("is redundant: IANA's entry %q names the same server", iana.Entry) })
 	case source == matcher.Override:

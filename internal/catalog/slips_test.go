@@ -271,3 +271,53 @@ func TestAnAtSignInASourcesPathIsHiddenOnlyUntilTheURLWorks(t *testing.T) {
 	f.Refresh(t.Context())
 	testkit.WantText(t, f.dnsFile("iana").Source, host.URL+"files@main/dns.json")
 }
+
+func TestRestoringTheVersionFromBeforeEndsAnAlarm(t *testing.T) {
+	good, stats := sourceFile("dns.json"), testkit.Read(testkit.Path("testdata", "delegated"))
+	bad := strings.NewReplacer("2026-05", "2026-06", "https://", "https://bad.").Replace(good)
+	for _, c := range []struct{ name, bad, next, want string }{
+		{"dns.json", bad, good, "NOT dns.json"},
+		{"dns.json", bad, good + "\n", "NOT dns.json"},
+		{"dns.json", bad, strings.Replace(good, `"org"`, `"gro"`, 1), "a worse version"},
+		{"delegated", "2|arin|20260715|1|19700101|20260715|+0000\narin|US|asn|1|1|20010101|assigned\n", stats, "NOT worse"},
+	} {
+		dir, elsewhere := testkit.Copy(t, "source"), filepath.Dir(testkit.Write(t, t.TempDir(), "delegated", stats))
+		synctest.Test(t, func(t *testing.T) {
+			time.Sleep(time.Until(time.Date(2026, 7, 20, 0, 0, 0, 0, time.UTC)))
+			f := open(t, fetcher.Options{}, catalog.Options{Source: dir, RIRStats: []string{elsewhere}})
+			f.run()
+			for _, step := range [][2]string{{c.bad, c.name + ": "}, {c.next, c.want}} {
+				sleep(time.Minute)
+				testkit.Write(t, map[string]string{"dns.json": dir, "delegated": elsewhere}[c.name], c.name, step[0])
+				sleep(time.Minute)
+				var alarms []string
+				for _, file := range f.Status().Files {
+					if file.SuspectMove != "" {
+						alarms = append(alarms, file.Name+": "+file.SuspectMove)
+					}
+				}
+				testkit.WantText(t, fmt.Sprint(alarms), step[1])
+			}
+		})
+	}
+}
+
+func TestOwnFilesThatBreakAndOldStatisticsAreWarnings(t *testing.T) {
+	own, stats := t.TempDir(), testkit.Write(t, t.TempDir(), "delegated", testkit.Read(testkit.Path("testdata", "delegated")))
+	testkit.Write(t, own, "dns.json", `{"zz": "https://zz.example/"}`)
+	synctest.Test(t, func(t *testing.T) {
+		f := open(t, fetcher.Options{}, catalog.Options{Source: testkit.Path("testdata", "source"), Override: own, RIRStats: []string{stats}})
+		f.LoadStats()
+		files := f.Status().Files
+		time.Sleep(time.Until(files[len(files)-1].Publication.AddDate(0, 0, 31)))
+		testkit.WantText(t, f.warnings(), "NOT month", "NOT override")
+		f.run()
+		sleep(time.Minute)
+		testkit.Write(t, own, "dns.json", "{")
+		testkit.Write(t, own, "asn.json", "{")
+		testkit.Write(t, filepath.Dir(stats), "delegated", "<html>")
+		sleep(time.Minute)
+		testkit.WantText(t, f.warnings(), "override dns.json: the last good copy is still in use", "override asn.json: it is not loaded",
+			"rir-stats delegated: the last good copy", "rir-stats delegated: it is over a month old", "NOT "+own)
+	})
+}

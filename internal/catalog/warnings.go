@@ -4,13 +4,14 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"rdap-redirector/internal/ownurl"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
 )
 
-// This file warns of settings that cannot do what the operator means them to.
+// This file warns of settings that cannot do what the operator means them to, and of files that need the operator's hand.
 
 // reviewPublicURLs reports each that is no listed base URL, while one on its host leads to this service.
 func (b *builder) reviewPublicURLs() {
@@ -44,13 +45,22 @@ func (b *builder) reviewPublicURLs() {
 	}
 }
 
-// neverLoading returns a warning for each layer that is a URL with no cached copy, while downloads are forbidden.
+// NeverLoads reports whether a layer is a URL with no cached copy, while downloads are forbidden.
+func (c *Catalog) NeverLoads(layer matcher.Source) bool {
+	return c.options.Offline && c.neverLoads(layer, c.Status().Files)
+}
+
+func (c *Catalog) neverLoads(layer matcher.Source, files []FileStatus) bool {
+	lacks := func(f FileStatus) bool {
+		return f.Layer == layer.String() && f.Source != localFile && !f.Loaded && !f.Absent
+	}
+	return c.options.Offline && slices.ContainsFunc(files, lacks) && (layer != matcher.RIRStats || c.statsLoaded.Load())
+}
+
+// neverLoading returns a warning for each such layer.
 func (c *Catalog) neverLoading(files []FileStatus) (warnings []string) {
 	for _, layer := range []matcher.Source{matcher.IANA, matcher.Override, matcher.Supplement, matcher.RIRStats} {
-		lacks := func(f FileStatus) bool {
-			return f.Layer == layer.String() && f.Source != localFile && !f.Loaded && !f.Absent
-		}
-		if !c.options.Offline || !slices.ContainsFunc(files, lacks) || layer == matcher.RIRStats && !c.statsLoaded.Load() {
+		if !c.neverLoads(layer, files) {
 			continue
 		}
 		flag, more := "--"+layer.String(), ""
@@ -62,6 +72,30 @@ func (c *Catalog) neverLoading(files []FileStatus) (warnings []string) {
 		}
 		warnings = append(warnings, fmt.Sprintf("%s can never load: %s; start once without --offline, or give %s a directory%s",
 			flag, NotCached, flag, more))
+	}
+	return warnings
+}
+
+// oldStats is the age of statistics, which are published daily, at which their renewal must have stopped.
+const oldStats = 31 * 24 * time.Hour
+
+// needingCare returns a warning for each of the operator's own files that fails, and for statistics that are old.
+// A download from IANA or an RIR that fails is none, as that mends by itself.
+func needingCare(files []FileStatus) (warnings []string) {
+	reported := map[string]bool{} // by layer
+	for _, f := range files {
+		title := f.Layer + " " + f.Name + ": "
+		isOwn := f.Source == localFile || f.Layer == matcher.Override.String() || f.Layer == matcher.Supplement.String()
+		switch {
+		case f.LastError == "" || !isOwn:
+		case f.Loaded:
+			warnings, reported[f.Layer] = append(warnings, title+"the last good copy is still in use, as this one fails: "+f.LastError), true
+		case f.Source == localFile || !reported[f.Layer]: // a URL that is down fails for all five files
+			warnings, reported[f.Layer] = append(warnings, title+"it is not loaded: "+f.LastError), true
+		}
+		if f.Layer == matcher.RIRStats.String() && !f.Publication.IsZero() && time.Since(f.Publication) > oldStats {
+			warnings = append(warnings, title+"it is over a month old, as it is of "+f.Publication.Format(time.DateOnly)+", so it lacks later transfers; get a newer one")
+		}
 	}
 	return warnings
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"rdap-redirector/fetcher"
@@ -59,7 +60,25 @@ func (in *invocation) fetch(ctx context.Context) int {
 	if err := in.write(dir, documents); err != nil {
 		return in.fail(exitFailure, err)
 	}
+	if left := layersBeyondIANA(in.settings.Catalog); !in.merged && left != nil {
+		in.say("only IANA's files were written, and no " + strings.Join(left, " or ") + "; add --merged to write every layer into the files")
+	}
 	return exitOK
+}
+
+func layersBeyondIANA(options catalog.Options) (layers []string) {
+	for _, layer := range []struct {
+		name  string
+		isSet bool
+	}{
+		{"RIR statistics", len(options.RIRStats) > 0}, {"unlisted zones", options.UnlistedTLDs},
+		{"override", options.Override != ""}, {"supplement", options.Supplement != ""},
+	} {
+		if layer.isSet {
+			layers = append(layers, layer.name)
+		}
+	}
+	return layers
 }
 
 func sameDirectory(a, b string) bool {
