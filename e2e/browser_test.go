@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -103,8 +104,47 @@ func TestPageOnASmallPhone(t *testing.T) {
 	if got != "320 true https://org.example/rdap/domain/example.org" {
 		t.Errorf("the width, whether the answer is in view, and the answer: %s", got)
 	}
+	if spare := b.eval(`(section => String(section.clientWidth - section.scrollWidth))(document.querySelector(".list").parentElement)`); spare != "0" {
+		t.Errorf("the table of files is too wide by %s px", spare)
+	}
 	if *screenshots != "" {
 		testkit.Write(t, *screenshots, "failing-320.png", string(testkit.Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))))
+	}
+}
+
+// paste goes through the clipboard, as the browser itself decides what becomes of tabs and line breaks.
+func (b tab) paste(text string) {
+	b.Helper()
+	b.eval(fmt.Sprintf(`(area => { area.value = %q; area.select(); return "" })(document.body.appendChild(document.createElement("textarea")))`, text))
+	command := func(name string) {
+		testkit.Must(chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: "keyDown", Commands: []string{name}}))
+	}
+	command("copy")
+	b.eval(`q.select(), ""`)
+	command("paste")
+}
+
+func TestPastes(t *testing.T) {
+	s, b := testkit.Start(t), newTab(t)
+	for text, want := range map[string]string{
+		"example.com\t2027-01-01":                             "/domain/example.com",
+		"example.com\t#N/A\nexample.org\t5\n":                 "Give one at a time",
+		"https://example.com/?" + strings.Repeat("a=b&", 750): "paste only the site's name",
+		strings.Repeat("example.com\n", 3200):                 "If you pasted a long text",
+	} {
+		b.do(chromedp.Navigate(s.Plain.Base))
+		b.paste(text)
+		sent := b.eval(`q.value`)
+		for range 2 {
+			testkit.Must(chromedp.RunResponse(b.ctx, chromedp.KeyEvent(kb.Enter)))
+			testkit.WantText(t, b.eval(`document.body.innerText`), want, "NOT \uFFFD")
+			if len(text) > 4<<10 { // that answer is no page
+				break
+			}
+			if got := b.eval(`q.focus(), q.value`); got != strings.TrimSpace(sent) {
+				t.Errorf("the box holds %q after %q", got, sent)
+			}
+		}
 	}
 }
 

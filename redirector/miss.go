@@ -25,11 +25,13 @@ func inRootZone(table *matcher.Table, label string) bool {
 	})
 }
 
+const inNoBlock = "It lies in no block that is listed for a registry, so it is probably not allocated yet: check it for a typing mistake."
+
 var missWords = [...]struct{ what, advice string }{
 	registry.DNS:        {"name", "Its last label is no known TLD: check the spelling."},
-	registry.IPv4:       {"address or prefix", "A prefix must lie within one registry's block; try a single address."},
-	registry.IPv6:       {"address or prefix", "A prefix must lie within one registry's block; try a single address."},
-	registry.ASN:        {"AS number or range", "A range must lie with one registry; try a single number."},
+	registry.IPv4:       {"address or prefix", inNoBlock},
+	registry.IPv6:       {"address or prefix", inNoBlock},
+	registry.ASN:        {"AS number or range", inNoBlock},
 	registry.ObjectTags: {"handle", "Only a handle that ends in a listed tag, such as -RIPE, names its registry; ask that registry directly."},
 }
 
@@ -41,13 +43,12 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	caution := "No registry was asked, and the " + what + " may well be registered."
 	published, loaded := d.table.Published(kind)
 	if !loaded && d.match == nil {
-		return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
-			"This service has not loaded IANA's "+kind.FileName()+", so it cannot tell which server holds this "+what+".",
-			cmp.Or(setAside(d), caution), "Try again shortly.")
+		return r.notLoaded(matcher.IANA, "Try again shortly.",
+			"This service has not loaded IANA's "+kind.FileName()+", so it cannot tell which server holds this "+what+".", cmp.Or(setAside(d), caution))
 	}
 
 	if layer := d.awaitedLayer(); layer != 0 {
-		return layerNotLoaded(d, layer, caution)
+		return r.layerNotLoaded(d, layer, caution)
 	}
 
 	status, reason := r.options.MissStatus, refusal.NoKnownServer
@@ -68,6 +69,8 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	case unlisted != nil && unlisted.Service != nil:
 		lines = append(lines, "IANA lists no server for ."+unlisted.Entry+", but one is reported at "+
 			unlisted.Service.URL().String()+". The operator can add it with --unlisted-tlds.")
+	case d.Resource.Prefix().IsValid() && !d.Resource.Prefix().IsSingleIP():
+		lines = append(lines, "A prefix must lie within one registry's block, and this one spans several or lies outside them all; try a single address.")
 	case page == "":
 		lines = append(lines, missWords[kind].advice)
 	}
@@ -103,10 +106,20 @@ func setAside(d *decision) string {
 	return describeBlock(d, block)
 }
 
-func layerNotLoaded(d *decision, layer matcher.Source, caution string) *refusal.Refusal {
-	return refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,
+func (r *Redirector) layerNotLoaded(d *decision, layer matcher.Source, caution string) *refusal.Refusal {
+	return r.notLoaded(layer, "Try again shortly. If it lasts, /status gives the cause.",
 		"This service has not loaded the operator's "+layer.String()+", which may know the server for this "+missWords[d.Resource.Kind()].what+".",
-		cmp.Or(setAside(d), caution), "Try again shortly. If it lasts, /status gives the cause.")
+		cmp.Or(setAside(d), caution))
+}
+
+// notLoaded ends a description with the advice to wait, unless waiting cannot help.
+func (r *Redirector) notLoaded(layer matcher.Source, wait string, description ...string) *refusal.Refusal {
+	refused := refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded, append(description, wait)...)
+	if r.data.NeverLoads != nil && r.data.NeverLoads(layer) {
+		refused.Lasting = true
+		refused.Description[len(description)] = "That data can never load: its source is a URL, there is no cached copy, and --offline forbids a download."
+	}
+	return refused
 }
 
 // awaitedLayer returns a missing override or supplement that might have named another server, or 0.

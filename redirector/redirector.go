@@ -99,6 +99,8 @@ type Redirector struct {
 	tldServer *matcher.Match // nil for none
 	born      time.Time      // latency is measured from here, as one clock read is cheaper than two
 
+	data typed.Data
+
 	cacheLong, cacheBrief []string // values of Cache-Control
 }
 
@@ -129,7 +131,7 @@ func New(options Options) (*Redirector, error) {
 	}
 	r.reader = pasted.Reader{Parser: &r.parser, CutBasePath: r.cutBasePath, IsTLD: r.isTLD, IsTag: r.isTag, IsServer: r.isServer}
 	r.reader.Registered = func(q *query.Query) string { return registered(options.Table(), q) }
-	r.decider = typed.Decider{Classify: r.reader.Classify, Decide: r.decideToFetch}.Access()
+	r.decider = typed.Decider{Classify: r.reader.Classify, Decide: r.decideToFetch, Data: &r.data}.Access()
 	if service := registry.NewService(options.TLDServer); service != nil {
 		r.tldServer = &matcher.Match{Source: matcher.IANA, Service: service}
 	}

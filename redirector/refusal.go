@@ -28,7 +28,8 @@ var (
 	bodyTooLong = refusal.New(http.StatusRequestEntityTooLarge, refusal.TooLong,
 		"The request has a large body.", "Send none: an RDAP query is all in its URL.")
 	headersTooLong = refusal.New(http.StatusRequestHeaderFieldsTooLarge, refusal.TooLong,
-		"The request's headers are over 32 KiB.", "Send fewer: this service needs no cookies or credentials.")
+		"The request's URL and headers are over 32 KiB.",
+		"If you pasted a long text, go back and give only one name or number. Otherwise send fewer headers: this service needs no cookies or credentials.")
 	fileAbsent = refusal.New(http.StatusNotFound, refusal.NoKnownServer,
 		"This service's source does not have that file.", "It is optional; get it from IANA if you need it.")
 	fileNotLoaded = refusal.New(http.StatusServiceUnavailable, refusal.DataNotLoaded,

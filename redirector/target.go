@@ -48,7 +48,7 @@ func (r *Redirector) target(d *decision) query.Target {
 	}
 	notHere := d.base.Host() + " does not hold this " + missWords[d.Resource.Kind()].what + ", which may well be registered."
 	if layer := d.awaitedLayer(); layer != 0 {
-		target.InsteadOf404 = layerNotLoaded(d, layer, notHere)
+		target.InsteadOf404 = r.layerNotLoaded(d, layer, notHere)
 	} else if zone := r.bypassedZone(d); zone != nil && strings.Contains(zone.Entry, ".") {
 		target.InsteadOf404 = refusal.New(http.StatusNotImplemented, refusal.NoKnownServer, notHere, describeBypass(zone, d))
 	}

@@ -70,7 +70,7 @@ func (in *invocation) newService(ctx context.Context) (*service, error) {
 	}
 	site := web.Site{
 		Redirector: s.redirector, Catalog: s.Catalog, Status: status, Identify: screen.Identify,
-		PublicURLs: options.PublicURLs, Version: version(), Relay: in.settings.Relaying,
+		PublicURLs: options.PublicURLs, Version: version(), MissStatus: options.MissStatus, Relay: in.settings.Relaying,
 	}
 	if s.relay != nil {
 		site.Pauses = s.relay.Records.Pacer().Pauses

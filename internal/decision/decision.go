@@ -6,6 +6,7 @@ import (
 	"rdap-redirector/internal/query"
 	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/query/refusal"
+	"rdap-redirector/matcher"
 )
 
 // Decision is what a text is read as, and where its record is to be fetched.
@@ -20,6 +21,12 @@ type Decision struct {
 type Decider struct {
 	Classify func(text string) pasted.Value
 	Decide   func(text string) Decision // as the relay does
+	Data     *Data
+}
+
+// Data is what a redirector is told of its data, before its first query.
+type Data struct {
+	NeverLoads func(matcher.Source) bool // may be nil
 }
 
 // Access is embedded in redirector.Redirector. It has no exported field or method for that to inherit.

@@ -9,6 +9,7 @@ import (
 
 	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/catalog"
+	"rdap-redirector/internal/decision"
 	"rdap-redirector/matcher"
 	"rdap-redirector/redirector"
 )
@@ -37,7 +38,11 @@ func Open(ctx context.Context, options Options, log *slog.Logger) (*Core, error)
 // NewRedirector returns a redirector that answers from the Core's table.
 func (c *Core) NewRedirector(options redirector.Options) (*redirector.Redirector, error) {
 	options.Table, options.MissingLayers, options.Logger = c.Catalog.Table, c.Catalog.MissingLayers, c.log
-	return redirector.New(options)
+	r, err := redirector.New(options)
+	if err == nil {
+		decision.Of(r).Data.NeverLoads = c.Catalog.NeverLoads
+	}
+	return r, err
 }
 
 // AwaitFiles brings the bootstrap files up to date, for a caller that is about to answer. It tells warn of each layer that is still missing.

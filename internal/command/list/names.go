@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/textfile"
 )
 
@@ -47,8 +48,8 @@ var (
 
 	separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t])"?[,; \t]*$`)
 	datedTitle    = regexp.MustCompile(`^[^,.]+, (?:19|20)\d\d[,\s]*$`) // its year is no AS number
-	cellError     = regexp.MustCompile(`^#(?:N/A\b|[A-Z/0]+[!?])`)      // of a spreadsheet, such as #REF!
-	dataLike      = regexp.MustCompile(`^\d+[,;\t]|[[:xdigit:]]{32}`)   // a rank or a hash, which no title or header has
+	cellError     = regexp.MustCompile(`^` + pasted.CellError.String())
+	dataLike      = regexp.MustCompile(`^\d+[,;\t]|[[:xdigit:]]{32}`) // a rank or a hash, which no title or header has
 )
 
 var keyPunctuation = strings.NewReplacer(" ", "", "\u00a0", "", "\n", "", "_", "", "-", "", ":", "", "'", "")

@@ -32,13 +32,17 @@ var (
 	namedAS      = regexp.MustCompile(`(?i)as`)
 )
 
-// DropComment cuts a line before a "#" that follows a space.
+// CellError matches what a spreadsheet shows in a cell that it cannot work out, such as #N/A or #REF!.
+var CellError = regexp.MustCompile(`#(?:N/A\b|[A-Z/0]+[!?])`)
+
+// DropComment cuts a line before a "#" that follows a space, unless that starts a CellError.
 func DropComment(text string) string {
 	if !strings.Contains(text, "#") {
 		return text
 	}
-	if parts := commentForm.FindStringSubmatch(text); parts != nil {
-		return parts[1]
+	masked := CellError.ReplaceAllStringFunc(text, func(cell string) string { return "_" + cell[1:] })
+	if parts := commentForm.FindStringSubmatch(masked); parts != nil {
+		return text[:len(parts[1])]
 	}
 	return text
 }

@@ -62,6 +62,7 @@ func pathOf(kind query.Kind, value string) string { return kind.String() + "/" +
 var (
 	filePath = refusal.Malformed("This looks like a file's path, or an unknown RDAP path.", "example.com or /domain/example.com")
 	hash     = refusal.Malformed("This looks like a hash, such as a file's. No registry has a record for one.", forms)
+	bareHost = refusal.Malformed("Its host is a single word, as a machine on a local network has, so no registry holds it.", "https://www.example.com/, with a public name or address")
 	bareWord = refusal.Malformed("This word is no known TLD. It may be a handle with no tag, or a column's header.", "example.com, EXAMPLE-RIPE or /entity/EXAMPLE")
 
 	schemeForm   = regexp.MustCompile(`^(?:[^/?#@]*:)?//`) // with what is stuck to it, as in jdbc:mysql:// and url=https://
@@ -176,6 +177,9 @@ func (r *reading) readName(text string) {
 	}
 	if r.isBareWord(text) {
 		r.Refusal = bareWord
+		if r.Host {
+			r.Refusal = bareHost
+		}
 		return
 	}
 	r.lookUp(query.Domain, r.change(text, strings.TrimPrefix(text, "."), "The dot before it was dropped."))

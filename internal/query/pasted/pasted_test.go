@@ -204,7 +204,7 @@ var readings = []struct{ text, path, phrase string }{
 	{"jp", "/domain/jp", "NOT read as"},
 	{"GOGL", "", "handle with no tag"},
 	{"domain", "", "column's header"},
-	{"http://intranet/", "", "no known TLD"},
+	{"http://intranet/", "", "local network"},
 	{"N/A", "", "file's path"},
 	{"data/names.txt", "", "file's path"},
 	{"my_lists/a.com", "", "file's path"},

@@ -61,6 +61,7 @@ type Refusal struct {
 	Reason      Reason
 	Description []string
 	Help        string // a page that gives the next step, or ""
+	Lasting     bool   // for DataNotLoaded: waiting will not help
 }
 
 // errorBody is RFC 9083, 6.

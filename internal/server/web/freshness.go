@@ -1,7 +1,9 @@
 package web
 
 import (
+	"cmp"
 	"fmt"
+	"net/http"
 	"slices"
 	"time"
 
@@ -13,16 +15,22 @@ import (
 // This file words the page's part on how fresh the data is.
 
 func (s *Site) missingLayers() (sentences []string) {
-	const unknown = " A query for which no server is known gets 503 in place of 404."
+	unknown := fmt.Sprintf(" A query for which no server is known gets 503 in place of %d.", cmp.Or(s.MissStatus, http.StatusNotFound))
 	for _, layer := range []struct {
 		source   matcher.Source
 		sentence string
 	}{
+		{matcher.IANA, "IANA's files are not all loaded. What this service does not know is answered with 503."},
 		{matcher.Override, "The operator's override has not loaded, so a query may go to a server that the override would have replaced." + unknown},
 		{matcher.Supplement, "The operator's supplement has not loaded, so the servers that it adds are not known yet." + unknown},
 		{matcher.RIRStats, "The RIRs' statistics have not all loaded, so an address or AS number that was transferred goes to its earlier RIR, which sends the client on."},
 	} {
-		if slices.ContainsFunc(registry.Kinds(), func(kind registry.Kind) bool { return slices.Contains(s.Catalog.MissingLayers(kind), layer.source) }) {
+		switch {
+		case !slices.ContainsFunc(registry.Kinds(), func(kind registry.Kind) bool { return slices.Contains(s.Catalog.MissingLayers(kind), layer.source) }):
+		case layer.source == matcher.IANA && s.Catalog.Table().Complete(): // only an optional file is
+		case s.Catalog.NeverLoads(layer.source):
+			sentences = append(sentences, layer.sentence+" That data can never load: "+catalog.NotCached+".")
+		default:
 			sentences = append(sentences, layer.sentence)
 		}
 	}
@@ -54,6 +62,18 @@ func fileState(file catalog.FileStatus) string {
 		return "stale"
 	default:
 		return "fresh"
+	}
+}
+
+// failure keeps a reader from taking a bad version's faults for those of the copy that a row describes.
+func failure(file catalog.FileStatus) string {
+	switch {
+	case !file.HeldSince.IsZero():
+		return "The earlier copy is still in use. A later download is " + cmp.Or(file.LastError, "held back.")
+	case file.Loaded && file.LastError != "":
+		return "The earlier copy is still in use, as the latest try failed: " + file.LastError
+	default:
+		return file.LastError
 	}
 }
 

@@ -22,19 +22,20 @@ const shownChanges = 10
 
 type pageData struct {
 	catalog.Status
-	Base, Version string
-	Answer        *redirector.Explanation
-	Curl          string
-	Relayed       string // the path of the answer's record under the relay
-	Map           template.HTML
-	Query         string   // what the box holds
-	Refusal       []string // why the request was turned away; the page then has only the box
-	Missing       []string // a sentence for each layer that is
+	Base, Version          string
+	Answer                 *redirector.Explanation
+	Curl                   string
+	Relayed, RelayedInFull string // the link to the answer's record under the relay, and its whole address
+	Heading                string // the query, as it is shown
+	Map                    template.HTML
+	Query                  string   // what the box holds
+	Refusal                []string // why the request was turned away; the page then has only the box
+	Missing                []string // a sentence for each layer that is
 }
 
 // templates are parsed at the first visit, which most processes never get.
 var templates = sync.OnceValue(func() *template.Template {
-	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState, "short": shorten}
+	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState, "failure": failure}
 	return template.Must(template.New("").Funcs(functions).ParseFS(assets, "assets/page.html"))
 })
 
@@ -56,10 +57,13 @@ func (s page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if text := strings.TrimSpace(query.Text(r.URL.RawQuery, "q")); text != "" {
 		_, secure := s.Identify(r)
 		data.Answer = new(s.Redirector.Explain(text, secure))
-		data.Query = data.Answer.Query
-		data.Curl = s.curlLine(r.Host, secure, data.Answer)
+		data.setQuery(text)
+		own := s.ownURL(r.Host, secure)
+		if own != "" && data.Answer.Path != "" {
+			data.Curl = "curl -L '" + strings.ReplaceAll(own+data.Answer.Path, "'", "%27") + "'"
+		}
 		if s.Relay && data.Answer.Location != "" {
-			data.Relayed = data.Base + "/relay" + data.Answer.Path
+			data.Relayed, data.RelayedInFull = data.Base+"/relay"+data.Answer.Path, own+"/relay"+data.Answer.Path
 		}
 	}
 	sendPage(w, http.StatusOK, data)
@@ -70,10 +74,23 @@ func (s page) ServeRefusal(w http.ResponseWriter, r *http.Request, status int, d
 	if wait := w.Header().Get("Retry-After"); wait != "" { // a person cannot see that header
 		description = []string{description[0], "Try again in " + wait + " s."}
 	} else if status == http.StatusRequestURITooLong {
-		description = []string{"That text is too long to be read.", "Give one name, URL or number, of under 4 KiB."}
+		description = []string{"That text is too long to be read.", "Give one name or number at a time. Of a long URL, paste only the site's name, such as www.example.com."}
 	}
-	text := textfile.Printable(query.Text(r.URL.RawQuery, "q"))
-	sendPage(w, status, pageData{Base: relativeBase(r.URL.Path), Version: s.Version, Query: text, Refusal: description})
+	data := pageData{Base: relativeBase(r.URL.Path), Version: s.Version, Refusal: description}
+	data.setQuery(query.Text(r.URL.RawQuery, "q"))
+	sendPage(w, status, data)
+}
+
+// lineBreaks part values as a tab does, and a box would drop them.
+var lineBreaks = strings.NewReplacer("\r\n", "\t", "\r", "\t", "\n", "\t")
+
+// setQuery fills the box with a text that gets the same answer when it is sent again. So a tab between two cells stays a tab.
+func (data *pageData) setQuery(text string) {
+	cells := strings.Split(lineBreaks.Replace(textfile.StripInvisible(text)), "\t")
+	for i, cell := range cells {
+		cells[i] = textfile.Printable(cell)
+	}
+	data.Query, data.Heading = strings.Join(cells, "\t"), shorten(strings.Join(cells, " "))
 }
 
 func sendPage(w http.ResponseWriter, status int, data pageData) {
@@ -90,9 +107,8 @@ func relativeBase(page string) string {
 	return strings.TrimSuffix("./"+page[strings.LastIndexByte(page, '/')+1:], "/")
 }
 
-// curlLine asks this service the explained query. The Host header is a
-// stranger's text, and the line is meant for a shell, so it is parsed and quoted.
-func (s *Site) curlLine(host string, secure bool, answer *redirector.Explanation) string {
+// ownURL is this service's base URL with no final slash, or "". The Host header is a stranger's text, so it is parsed.
+func (s *Site) ownURL(host string, secure bool) string {
 	scheme := "http://"
 	if secure {
 		scheme = "https://"
@@ -101,10 +117,10 @@ func (s *Site) curlLine(host string, secure bool, answer *redirector.Explanation
 	if len(s.PublicURLs) > 0 {
 		own, err = s.PublicURLs[0], nil
 	}
-	if err != nil || answer.Path == "" {
+	if err != nil {
 		return ""
 	}
-	return "curl -L '" + strings.ReplaceAll(own.String()+answer.Path[1:], "'", "%27") + "'"
+	return strings.TrimSuffix(own.String(), "/")
 }
 
 // shorten keeps both ends of a long text, because a URL's host may stand at either.

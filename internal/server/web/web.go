@@ -27,6 +27,7 @@ type Site struct {
 	Identify   func(*http.Request) (client netip.Addr, secure bool)
 	PublicURLs []registry.BaseURL
 	Version    string
+	MissStatus int                         // 0 for 404
 	Relay      bool                        // it is on
 	Pauses     func() map[string]time.Time // until when the relay leaves hosts alone; nil if it is off
 

@@ -147,3 +147,16 @@ func TestALayerShowsOnlyTheFilesThatItHasHad(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailureSaysWhetherAnEarlierCopyIsInUse(t *testing.T) {
+	for want, file := range map[string]catalog.FileStatus{
+		"The earlier copy is still in use. A later download is held back: it is older": {Loaded: true, HeldSince: time.Now(), LastError: "held back: it is older"},
+		"The earlier copy is still in use. A later download is held back.":             {Loaded: true, HeldSince: time.Now()},
+		"The earlier copy is still in use, as the latest try failed: down":             {Loaded: true, LastError: "down"},
+		"down": {LastError: "down"}, "": {Loaded: true},
+	} {
+		if got := failure(file); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

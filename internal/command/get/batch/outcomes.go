@@ -88,8 +88,11 @@ func Refused(refused *refusal.Refusal) report.Outcome {
 	switch refused.Reason {
 	case refusal.MalformedQuery, refusal.TooLong:
 		return report.Outcome{Result: report.Invalid, Detail: why}
-	case refusal.DataNotLoaded: // its last line is advice for a client of the service
-		return report.Outcome{Result: report.Unknown, Detail: sentences(refused.Description[:len(refused.Description)-1]) + " " + mayHelp, NotLoaded: true}
+	case refusal.DataNotLoaded:
+		if !refused.Lasting { // its last line is advice for a client of the service
+			why = sentences(refused.Description[:len(refused.Description)-1]) + " " + mayHelp
+		}
+		return report.Outcome{Result: report.Unknown, Detail: why, NotLoaded: true}
 	default:
 		return report.Outcome{Result: report.Unknown, Detail: why + " " + willNotHelp}
 	}
