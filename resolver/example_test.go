@@ -2,6 +2,7 @@ package resolver_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 
@@ -16,11 +17,18 @@ func Example() {
 	}
 	defer r.Close()
 
-	fmt.Println(r.Explain("www.example.co.uk").Location)
-	fmt.Println(r.Explain("https://shop.example.de/cart").Location)
-	fmt.Println(r.Explain("ox.ac.uk").Reason)
+	for _, text := range []string{"www.example.co.uk", "https://shop.example.de/cart", "ox.ac.uk"} {
+		switch url, err := r.Resolve(text); {
+		case errors.Is(err, resolver.ErrNoServer):
+			fmt.Println("cannot tell:", r.Explain(text).Reason)
+		case err != nil:
+			fmt.Println(err)
+		default:
+			fmt.Println(url)
+		}
+	}
 	// Output:
 	// https://rdap.nominet.uk/uk/domain/example.co.uk
 	// https://rdap.denic.de/domain/example.de
-	// no-known-server
+	// cannot tell: no-known-server
 }

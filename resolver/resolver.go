@@ -6,9 +6,10 @@
 //		return err
 //	}
 //	defer r.Close()
-//	fmt.Println(r.Explain("www.example.co.uk").Location)
+//	url, err := r.Resolve("www.example.co.uk")
 //
-// It downloads IANA's bootstrap files and keeps them fresh. It asks no registry.
+// It downloads IANA's bootstrap files and keeps them fresh. It asks no registry. To get the records
+// themselves, run "rdap-redirector get --json", which keeps to the registries' limits.
 package resolver
 
 import (
@@ -42,6 +43,10 @@ type Options struct {
 	RIRStats []string
 
 	Logger *slog.Logger // nil logs nothing
+
+	BasePath        string            // the path at which ServeHTTP is mounted, such as "/rdap"
+	AllowHTTPSource bool              // accept plain http URLs beyond loopback
+	Transport       http.RoundTripper // makes the downloads; nil for a copy of http.DefaultTransport
 }
 
 func (o Options) wired() wiring.Options {
@@ -55,7 +60,8 @@ func (o Options) wired() wiring.Options {
 		w.Catalog.RIRStats = slices.DeleteFunc(slices.Clone(o.RIRStats), func(location string) bool { return location == "" })
 	}
 	w.Catalog.Source, w.Catalog.Override, w.Catalog.Supplement = cmp.Or(o.Source, w.Catalog.Source), o.Override, o.Supplement
-	w.Fetcher.CacheDir, w.Fetcher.Offline = o.CacheDir, o.Offline
+	w.Fetcher.CacheDir, w.Fetcher.Offline, w.Fetcher.AllowHTTP = o.CacheDir, o.Offline, o.AllowHTTPSource
+	w.Redirector.BasePath = o.BasePath
 	w.Complete()
 	return w
 }
@@ -66,18 +72,21 @@ type Resolver struct {
 	close      func()
 }
 
-// Open waits for the first data as the lookup command does, and keeps it fresh until Close.
-// ctx limits only that wait, and Open fails if it ends first. Open also fails for a mistake in
-// the options or in a local file.
+// Open waits for the first data, and keeps it fresh until Close. A slow source can make it wait for
+// 30 s if IANA's files are not in the cache, and for 10 minutes if the RIRs' statistics are not, or are
+// over a week old. Otherwise it waits for a few seconds at most. ctx limits only that wait, and Open fails if it
+// ends first. Open also fails for a mistake in the options or in a local file.
 //
 // A source that is down is no error. The Resolver then answers from the cache or from a small
 // built-in table, gives the reason "data-not-loaded" where it cannot tell, and keeps trying.
 func Open(ctx context.Context, options Options) (*Resolver, error) {
 	log, wired := cmp.Or(options.Logger, slog.New(slog.DiscardHandler)), options.wired()
 	// Downloads are hours apart, and a connection that was kept would outlive Close.
-	wired.Fetcher.Transport = sendonce.Fresh(http.DefaultTransport)
+	if wired.Fetcher.Transport = options.Transport; options.Transport == nil {
+		wired.Fetcher.Transport = sendonce.Fresh(http.DefaultTransport)
+	}
 	endDials := func() {
-		if own, ok := wired.Fetcher.Transport.(*http.Transport); ok {
+		if own, ok := wired.Fetcher.Transport.(*http.Transport); ok && options.Transport == nil {
 			own.CloseIdleConnections()
 		}
 	}
@@ -85,15 +94,18 @@ func Open(ctx context.Context, options Options) (*Resolver, error) {
 
 	core, err := wiring.Open(ctx, wired, log)
 	if err != nil {
-		return nil, err
+		return nil, inFields(err)
+	}
+	handler, err := core.NewRedirector(wired.Redirector)
+	if err != nil {
+		return nil, inFields(err)
 	}
 	warn := func(line string) { log.Warn(line) }
 	var loading sync.WaitGroup
 	loading.Go(func() { core.AwaitStats(ctx, warn) })
 	core.AwaitFiles(ctx, warn)
 	loading.Wait()
-	handler, err := core.NewRedirector(wired.Redirector)
-	if err := cmp.Or(ctx.Err(), err); err != nil {
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 
@@ -105,6 +117,19 @@ func Open(ctx context.Context, options Options) (*Resolver, error) {
 		running.Wait()
 		endDials()
 	}}, nil
+}
+
+// Resolve returns the URL at which a query's record is to be asked for. It takes what Explain takes.
+// Its error matches ErrNoServer, ErrNotLoaded or ErrInvalid, of which none means that a name is free.
+//
+// Without Options.Recommended, a host name such as www.example.com is asked for as it
+// stands, and its registry will answer 404.
+func (r *Resolver) Resolve(text string) (string, error) {
+	e := r.Explain(text)
+	if e.Location == "" {
+		return "", errorOf(e)
+	}
+	return e.Location, nil
 }
 
 // Explain says where a query goes, and why. It takes what a person would paste: a name, URL, e-mail

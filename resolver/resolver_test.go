@@ -100,11 +100,13 @@ func TestMistakesAreErrors(t *testing.T) {
 	bad := t.TempDir()
 	testkit.Write(t, bad, "dns.json", `{"a b": "https://a.example/"}`)
 	for phrase, options := range map[string]resolver.Options{
-		"--source":    {Source: "no-such-directory"},
-		"line 1":      {Source: source, Override: bad},
-		"--rir-stats": {Source: source, RIRStats: []string{"no-such-file"}},
+		"Options.Source: ":           {Source: "no-such-directory"},
+		"or Options.AllowHTTPSource": {Source: "http://mirror.test/", Offline: true},
+		"Options.BasePath: ":         {Source: source, BasePath: "/a b"},
+		"line 1":                     {Source: source, Override: bad},
+		"Options.RIRStats: ":         {Source: source, RIRStats: []string{"no-such-file"}},
 	} {
-		if r, err := resolver.Open(t.Context(), options); r != nil || err == nil || !strings.Contains(err.Error(), phrase) {
+		if r, err := resolver.Open(t.Context(), options); r != nil || err == nil || !strings.Contains(err.Error(), phrase) || strings.Contains(err.Error(), "--") {
 			t.Errorf("%+v: got %v", options, err)
 		}
 	}
