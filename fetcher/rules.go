@@ -173,7 +173,7 @@ func (h hold) reason() string {
 	return cmp.Or(h.HeldReason, "it is older or much smaller than the copy in use") // earlier releases stored none
 }
 
-// reasoned is an objection that reads as it does in full.
+// reasoned gives an objection the longer text that a hold stores, which also names the lost entries. errors.Is still finds the objection.
 type reasoned struct {
 	objection error
 	text      string

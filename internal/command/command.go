@@ -59,30 +59,35 @@ type invocation struct {
 type command struct {
 	name, operands, summary string
 	details                 string
-	groups                  []string // of settings, for --help
+	uses                    string // the settings that affect it, for --help; serve has them all
 	ownFlags                []string
 	ownSettings             bool // it loads the settings itself, if at all
 	run                     func(*invocation, context.Context) int
 }
 
+// Settings that several commands use.
+const (
+	forLoading  = "source cache-dir offline allow-http-source override supplement unlisted-tlds public-url recommended config log-level log-format "
+	forDeciding = forLoading + "min-refresh max-refresh no-starter rir-stats base-path tld-server registered-domain forward-param "
+)
+
 func commands() []command {
 	return []command{
 		{
 			name: "serve", summary: "answer RDAP queries with redirects (the default)", run: (*invocation).serve,
-			groups: []string{settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.Clients, settings.General},
 		},
 		{
 			name: "lookup", operands: "[TEXT...]", summary: "say where queries would be redirected, and why", run: (*invocation).lookup,
-			details: lookupDetails, ownFlags: []string{"input", "column", "json"}, groups: []string{settings.Data, settings.Layers, settings.Answers, settings.General},
+			details: lookupDetails, ownFlags: []string{"input", "column", "json"}, uses: forDeciding + "redirect-status miss-status",
 		},
 		{
 			name: "get", operands: "[TEXT...]", summary: "fetch the records for queries, or for a whole list", run: (*invocation).get,
 			details: getDetails, ownFlags: []string{"input", "column", "output", "append", "csv", "json", "fields", "registrar", "resume", "max-pause"},
-			groups: []string{settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.General},
+			uses: forDeciding + "relay-allow relay-rate",
 		},
 		{
 			name: "fetch", operands: "DIR", summary: "download the bootstrap files into a directory", run: (*invocation).fetch,
-			details: fetchDetails, ownFlags: []string{"merged"}, groups: []string{settings.Data, settings.Layers, settings.General},
+			details: fetchDetails, ownFlags: []string{"merged"}, uses: forLoading + "rir-stats",
 		},
 		{
 			name: "check", operands: "[PATH...]", summary: "list every problem in bootstrap and config files", run: (*invocation).check,
@@ -90,11 +95,11 @@ func commands() []command {
 		},
 		{
 			name: "probe", operands: "[NAME...]", summary: "test whether servers tell registered names from free ones", run: (*invocation).probe,
-			details: probeDetails, ownFlags: []string{"json"}, groups: []string{settings.Data, settings.Layers, settings.General},
+			details: probeDetails, ownFlags: []string{"json"}, uses: forLoading + "min-refresh max-refresh no-starter relay-rate",
 		},
 		{
 			name: "healthcheck", summary: "exit with 0 if the service at --listen is up", run: (*invocation).healthcheck,
-			ownFlags: []string{"ready"}, groups: []string{settings.Listeners, settings.General},
+			ownFlags: []string{"ready"}, uses: "listen tls-listen tls-cert config",
 		},
 		{name: "version", summary: "print the version", run: (*invocation).version, ownSettings: true},
 	}

@@ -39,15 +39,30 @@ func writeHelp(w io.Writer, cmd command, flags *pflag.FlagSet) {
 	for _, name := range cmd.ownFlags {
 		writeFlag(w, flags.Lookup(name))
 	}
+	if cmd.ownSettings {
+		return
+	}
+	order := []string{settings.Relay, settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.General}
+	if cmd.name == "serve" {
+		order = []string{settings.Listeners, settings.Data, settings.Layers, settings.Answers, settings.Relay, settings.Clients, settings.General}
+	}
 	groups := settings.Groups()
-	for _, title := range cmd.groups {
-		fmt.Fprintf(w, "\n%s:\n", title)
-		group := groups[slices.IndexFunc(groups, func(g settings.Group) bool { return g.Title == title })]
-		group.Flags.VisitAll(func(flag *pflag.Flag) { writeFlag(w, flag) })
+	for _, title := range order {
+		writeGroup(w, groups[slices.IndexFunc(groups, func(g settings.Group) bool { return g.Title == title })], cmd)
 	}
-	if len(cmd.groups) > 0 {
-		fmt.Fprint(w, settingsNote)
-	}
+	fmt.Fprint(w, settingsNote)
+}
+
+// writeGroup writes those of a group's settings that affect a command, if there are any.
+func writeGroup(w io.Writer, group settings.Group, cmd command) {
+	title := "\n" + group.Title + ":\n"
+	group.Flags.VisitAll(func(flag *pflag.Flag) {
+		if cmd.name == "serve" || slices.Contains(strings.Fields(cmd.uses), flag.Name) {
+			fmt.Fprint(w, title)
+			title = ""
+			writeFlag(w, flag)
+		}
+	})
 }
 
 const usageColumn, helpWidth = 29, 80

@@ -20,7 +20,8 @@ This command contacts registries. Give it names that you know are registered.
 It asks each name's server for that name, and for a random one in the same zone.
 With no NAME, it uses nic.ZONE for each zone that --unlisted-tlds, --supplement
 or --override gives a server. It asks no faster than --relay-rate, and stops
-asking a host that tells it to wait.
+asking a host that tells it to wait. Unlike get, it connects to private
+addresses too.
 
 Verdicts: ok, not-found, always-found, not-rdap and unreachable.
 Exit status: 0 if all are ok, 1 if not, 2 for a bad name or setting.

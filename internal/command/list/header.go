@@ -19,6 +19,8 @@ type candidate struct {
 	layout
 }
 
+// A first line such as "host" or "name" is a header if names follow it, and a TLD if it stands alone.
+
 // readTop lets rows wait until the first row of data, and then sorts them once into titles, the header and data.
 func (r *reader) readTop() error {
 	var top []candidate

@@ -55,7 +55,7 @@ const (
 	Data      = "Data"
 	Layers    = "Layers over IANA"
 	Answers   = "Answers"
-	Relay     = "Relay"
+	Relay     = "Asking registries"
 	Listeners = "Listeners"
 	Clients   = "Clients"
 	General   = "General"
@@ -105,7 +105,7 @@ func (s *Settings) declare() []Group {
 	f.Var(many(&s.Relay.Allow, "CIDR", true, network), "relay-allow", "let the relay and get connect to these addresses, as well as to public ones")
 	f.Var(one(&s.Relay.TTL, "DURATION", "5m", duration), "relay-ttl", "cache a relayed record for this long at most")
 	f.Var(one(&s.Relay.Wait, "DURATION", "8s", duration), "relay-wait", "how long a query may wait for its turn at a registry before it gets 429")
-	f.Var(hostRates(&s.Relay.Pacing.Rates), "relay-rate", "how many times a second each registry host may be asked, or the named one; 0 for no limit; HOST=10/1m adds a limit of 10 in any minute")
+	f.Var(hostRates(&s.Relay.Pacing.Rates), "relay-rate", "how many times a second each registry host may be asked, or the named one; HOST=10/1m adds a limit of 10 in any minute; 0 keeps no pace; 0, or a rate above 2, turns the built-in limits off")
 
 	f = group(Listeners)
 	f.Var(optional(&s.Listen, "ADDR", defaultListen, address), "listen", "serve plain HTTP on this address; \"\" turns it off")

@@ -47,7 +47,8 @@ type host struct {
 }
 
 // next picks the waiter to serve: one that has already waited for a turn at this host,
-// or else the oldest whose client is not about to leave, or else the oldest.
+// or else the oldest whose client is not about to leave, or else the oldest. A hop from another host
+// gets no such place, so that redirects cannot crowd out direct queries.
 func (h *host) next() int {
 	if i := slices.IndexFunc(h.queue, func(w *waiter) bool { return w.Again }); i >= 0 {
 		return i
