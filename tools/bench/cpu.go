@@ -43,7 +43,7 @@ func (b *bench) cpu() {
 	}
 
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "load\tCPU µs\tnginx µs\tshare of nginx\t(quartiles)\tpeak MB so far\tthe other's µs\tagainst it\t(quartiles)\tits peak MB")
+	fmt.Fprintln(table, "load\tCPU µs\tnginx µs\ttimes nginx\t(quartiles)\tpeak MB so far\tthe other's µs\tagainst it\t(quartiles)\tits peak MB")
 	for _, load := range loads {
 		if !strings.Contains(load.name, b.only) {
 			continue
@@ -59,7 +59,7 @@ func (b *bench) cpu() {
 				p.scrape()
 			}
 		}
-		fmt.Fprintf(table, "%s\t%.1f\t%.1f\t%s\t%.1f", load.name, median(costs[1]), median(costs[0]), spread(ratios(costs[0], costs[1])), servers[1].peakMB())
+		fmt.Fprintf(table, "%s\t%.1f\t%.1f\t%s\t%.1f", load.name, median(costs[1]), median(costs[0]), spread(ratios(costs[1], costs[0])), servers[1].peakMB())
 		if b.against != "" {
 			fmt.Fprintf(table, "\t%.1f\t%s\t%.1f", median(costs[2]), spread(ratios(costs[1], costs[2])), servers[2].peakMB())
 		}
