@@ -32,7 +32,7 @@ const (
 		relay-wait=8s`
 
 	releasedCommands = "serve, lookup --json, fetch, check, healthcheck --ready, version, probe --json, fetch --merged, lookup --column 1, " +
-		"get --csv --json --column 1 --registrar --resume x --max-pause 1m"
+		"get --csv --json --column 1 --registrar --resume x --max-pause 1m, get --append --fields all --input x --output y, lookup --input x"
 
 	releasedMetrics = `answers_total{kind,reason,source,status} redirects_total{host} request_duration_seconds_bucket{le}
 		data_ready data_warnings build_info{version} file_loaded{file,layer} file_entries{file,layer} file_age_seconds{file,layer}

@@ -21,7 +21,7 @@ const (
 // A query that fails even then fails by its own fault.
 func (h *host) stepAfterFailure(t *Tries) Step {
 	switch {
-	case t.sent[h.name] >= maxSends:
+	case t.isSpent(h):
 		return Stop
 	case t.futileSince.IsZero() || h.lastAnswer.After(t.futileSince):
 		return sendIf(time.Since(t.failedAt) >= time.Duration(t.failures)*retryDelay)
@@ -70,4 +70,5 @@ func (h *host) isEvidence(t *Tries, reply Reply) bool {
 // ErrTries is the cause of a Refusal for a query that has had all its tries.
 var ErrTries = errors.New("this query has been sent to it ten times")
 
+// isSpent ends every run: ruleOut gives such a query no turn, whoever asks for one and why.
 func (t *Tries) isSpent(h *host) bool { return t != nil && t.sent[h.name] >= maxSends }

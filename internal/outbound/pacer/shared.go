@@ -142,3 +142,16 @@ func (h *host) limitsAfter(requests []requestfile.Request) time.Time {
 	}
 	return now.Add(wait)
 }
+
+// HeldByOthers returns how long each host's queue still waits because other processes have used up its limit.
+func (p *Pacer) HeldByOthers() map[string]time.Duration {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	held := map[string]time.Duration{}
+	for name, h := range p.hosts {
+		if wait := time.Until(h.others.limitsAllow); wait > 0 && len(h.queue) > 0 {
+			held[name] = wait
+		}
+	}
+	return held
+}

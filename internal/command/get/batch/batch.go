@@ -5,6 +5,7 @@ package batch
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"net/url"
 	"time"
@@ -70,6 +71,7 @@ type run struct {
 	hurried       bool // no row waits for a host to rest
 	heldBytes     int  // of the records that wait for their registrar's
 	journalFailed bool
+	explained     map[string]bool // by host
 }
 
 // Run settles every job, unless Settle fails. When ctx ends, it settles the rest as unknown, and does not wait for requests in flight.
@@ -77,7 +79,8 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 	r := &run{
 		Options: options, events: make(chan func()), over: make(chan struct{}),
 		Summary: Summary{Paused: map[string]LongPause{}, GivenUp: map[string]string{}},
-		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, hurried: options.Rows < 3 || options.Records.Pacing.MaxPause < time.Minute,
+		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, explained: map[string]bool{},
+		hurried: options.Rows < 3 || options.Records.Pacing.MaxPause < time.Minute,
 	}
 	r.getter = records.New(r.recordOptions())
 	defer close(r.over)
@@ -97,6 +100,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 			event()
 		case <-tick.C:
 			r.advanceAll()
+			r.explainWaits()
 			pauses := r.getter.Pacer().Pauses()
 			maps.DeleteFunc(pauses, func(host string, until time.Time) bool {
 				return time.Until(until) > r.Records.Pacing.MaxPause || !r.Summary.Paused[host].Until.IsZero() || r.GivenUp[host] != "" // nobody waits for these
@@ -113,6 +117,16 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 		}
 	}
 	return r.Summary, r.err
+}
+
+// explainWaits speaks once of each host, as a single lookup that waits for minutes would seem to hang.
+func (r *run) explainWaits() {
+	for host, wait := range r.getter.Pacer().HeldByOthers() {
+		if wait > 5*time.Second && !r.explained[host] {
+			r.explained[host] = true
+			r.Warn(fmt.Sprintf("waiting %v for %s, as other runs have used up its limit; see --relay-rate", wait.Round(time.Second), host))
+		}
+	}
 }
 
 func (r *run) recordOptions() records.Options {

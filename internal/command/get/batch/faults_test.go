@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"net"
 	"net/http"
 	"net/netip"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"rdap-redirector/internal/outbound"
+	"rdap-redirector/internal/outbound/pacer"
 )
 
 func TestAHostThatIsBarredIsGivenUpAtOnceWithItsCure(t *testing.T) {
@@ -47,4 +49,22 @@ func TestOneBadCertificateAmongGoodOnesCostsNoRow(t *testing.T) {
 		w.run(names("a", 20))
 		w.want("a", "found:20", 20, 10*time.Second)
 	})
+}
+
+func TestALongWaitForALimitThatOtherRunsHaveUsedUpIsExplained(t *testing.T) {
+	for span, want := range map[time.Duration]string{time.Minute: "[waiting 1m0s for a, as other runs have used up its limit; see --relay-rate]", 5 * time.Second: "[]"} {
+		dir := t.TempDir()
+		inWorld(t, func(w *world) {
+			var said []string
+			w.options.Warn = func(line string) { said = append(said, line) }
+			w.options.Records.Pacing.CacheDir = dir
+			w.options.Records.Pacing.Rates.Limits = map[string][]pacer.Limit{"a": {{Count: 1, Span: span}}}
+			w.serve("a", always(record))
+			w.run(names("a", 2))
+			w.run(names("a", 2))
+			if w.want("a", "found:2", 2, 2*span+time.Second); fmt.Sprint(said) != want {
+				w.Errorf("got %q", said)
+			}
+		})
+	}
 }
