@@ -30,7 +30,12 @@ func TestGetWritesASheetToAFile(t *testing.T) {
 	expect(t, 0, "Domain;rdap_path;rdap_result;rdap_name;", append(flags, "--append", "--input", input)...)
 	expect(t, 0, "2 rows: 1 found", append(flags, "--input", input, "--output", os.DevNull)...)
 	expect(t, 0, "free.com -> ", "lookup", "--input", input)
-	expect(t, 2, "rdap-redirector get --input "+input, append(flags, input)...)
+
+	t.Chdir(dir)
+	testkit.Write(t, dir, "a.com", "")
+	testkit.WantText(t, run(t, command.Process{}, append(flags, "in.csv", "a.com")...).all,
+		"in.csv: invalid", "write: rdap-redirector get --input in.csv", "NOT spelling", "a.com: found", "a.com is read as a query")
+	expect(t, 1, "write: rdap-redirector lookup --input in.csv", "lookup", "in.csv")
 }
 
 func TestARunThatFailsAsksNobodyAndLeavesTheFilesAsTheyWere(t *testing.T) {

@@ -14,6 +14,7 @@ import (
 	"rdap-redirector/internal/command/list"
 	"rdap-redirector/internal/decision"
 	"rdap-redirector/internal/problems"
+	"rdap-redirector/internal/query/pasted"
 	"rdap-redirector/internal/wiring"
 )
 
@@ -78,13 +79,7 @@ func (in *invocation) queries(decider decision.Decider, sheet *list.Sheet) iter.
 	return func(yield func(list.Row, error) bool) {
 		for _, operand := range operands {
 			if operand != "-" {
-				row := list.Row{Text: operand}
-				if info, err := os.Stat(operand); err == nil && info.Mode().IsRegular() {
-					in.say(fmt.Sprintf("%s is read as a query; to read the file of that name, write: rdap-redirector %s --input %s", operand, in.name, shellWord(operand)))
-				} else if decider.Classify(operand).IsFile {
-					row.Advice = "To read a file's lines, give it as standard input: rdap-redirector " + in.name + " < " + shellWord(problems.Clip(operand))
-				}
-				if !yield(row, nil) {
+				if !yield(in.operandRow(decider, operand), nil) {
 					return
 				}
 				continue
@@ -99,6 +94,23 @@ func (in *invocation) queries(decider decision.Decider, sheet *list.Sheet) iter.
 			}
 		}
 	}
+}
+
+// operandRow points to --input if an operand names a file. get takes such a name for a mistake, unless it could be a real query.
+func (in *invocation) operandRow(decider decision.Decider, operand string) list.Row {
+	row, value := list.Row{Text: operand}, decider.Classify(operand)
+	cure := "rdap-redirector " + in.name + " --input " + shellWord(problems.Clip(operand))
+	switch info, err := os.Stat(operand); {
+	case err != nil || !info.Mode().IsRegular():
+		if value.IsFile {
+			row.Advice = "To read a file's lines, give it as standard input: rdap-redirector " + in.name + " < " + shellWord(problems.Clip(operand))
+		}
+	case in.name == "get" && value.Form != pasted.Plain && decider.Decide(operand).Refusal != nil:
+		row.Problem, row.Advice = "This is the name of a file.", "To read its lines, write: "+cure
+	default:
+		in.say(operand + " is read as a query; to read the file of that name, write: " + cure)
+	}
+	return row
 }
 
 // statsOnDemand returns a function to call before each query is decided. It waits for the RIRs' statistics at the first that is a number.

@@ -94,10 +94,14 @@ func (p LongPause) Of(host string) string {
 
 func describe(g *pacer.GivenUp) string {
 	cause := textfile.Printable(problems.Clip(records.Cause(g.Last.Err, g.Last.Status, records.Owner)))
-	if g.Last.Outcome == pacer.Barred {
+	switch {
+	case outbound.IsUntrusted(g.Last.Err):
+		return "its certificate is not trusted: " + cause
+	case g.Last.Outcome == pacer.Barred:
 		return cause
+	default:
+		return fmt.Sprintf("%d requests in a row failed, the last with: %s", g.Failures, cause)
 	}
-	return fmt.Sprintf("%d requests in a row failed, the last with: %s", g.Failures, cause)
 }
 
 // fakeAddresses are those that VPN clients such as Clash give to every name.
