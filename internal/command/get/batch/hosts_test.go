@@ -274,9 +274,7 @@ func TestAHostThatRefusesEverythingIsSoonLeftAlone(t *testing.T) {
 	faults := map[string]http.HandlerFunc{
 		"a page under 200": testkit.Respond(200, "<html>", "Retry-After", "30"), "a page under 404": testkit.Respond(404, "<html>", "Retry-After", "2"),
 	}
-	for name, refuse := range refusals {
-		faults[name] = refuse
-	}
+	maps.Copy(faults, refusals)
 	for name, refuse := range faults {
 		for _, rate := range []float64{0, 2} {
 			sweep(t, fmt.Sprint(name, " at ", rate), lengthsFrom(1), func(w *world, random *rand.Rand, host string, rows int) func() {
