@@ -13,22 +13,26 @@ const (
 	rest       = time.Minute     // a host that allows ten queries a minute has room again after so long
 
 	suspectAfter   = 3 // failures in a row
+	leastProbes    = 6 // within a host's patience, so that a few faulty rows cannot pass for a dead host
 	minGap, maxGap = 2 * time.Second, 32 * time.Second
 )
 
-// stepAfterFailure says what becomes of a query that has failed. If the host has answered another query since this one's
-// failure before last, a limit may be the cause, and the next try comes soon. If not, the host gets a rest.
-// A query that fails even then fails by its own fault.
+// stepAfterFailure says what becomes of a query that has failed. If the host has answered another query
+// since this one's failure before last, a limit may be the cause, and the next try comes soon. If not, the
+// host gets a rest, as it also does before a query's last two sends. A query that fails even then is at fault itself.
 func (h *host) stepAfterFailure(t *Tries) Step {
+	hopeful := t.futileSince.IsZero() || h.lastAnswer.After(t.futileSince)
 	switch {
-	case t.isSpent(h):
+	case t.isSpent(h), !hopeful && t.Hurried:
 		return Stop
-	case t.futileSince.IsZero() || h.lastAnswer.After(t.futileSince):
+	case !hopeful && t.afterRest && h.inFlight > 0: // that request may yet be answered
+		return Hold
+	case !hopeful && t.afterRest:
+		return Stop
+	case hopeful && (t.Hurried || t.sent[h.name] < maxSends-2):
 		return sendIf(time.Since(t.failedAt) >= time.Duration(t.failures)*retryDelay)
-	case t.Hurried, t.afterRest && h.inFlight == 0: // a request in flight may yet be answered
-		return Stop
 	default:
-		return sendIf(!t.afterRest && (h.hasRested() || h.restedAt.After(t.failedAt)))
+		return sendIf(h.hasRested() || h.restedAt.After(t.failedAt))
 	}
 }
 
@@ -39,13 +43,14 @@ func (h *host) judgeHost(t *Tries, reply Reply, sent time.Time) {
 		h.failingSince = time.Now()
 	}
 	h.failures++
-	deadline := h.failingSince.Add(h.patience(t, reply))
+	patience := h.patience(t, reply)
+	deadline := h.failingSince.Add(patience)
 	switch {
 	case h.failures > suspectAfter && !sent.Before(deadline), reply.Outcome == Barred && h.answers == 0:
 		h.givenUp = &GivenUp{Failures: h.failures, Last: reply}
 	case h.failures >= suspectAfter:
-		gap := min(time.Since(h.failingSince), maxGap, time.Until(deadline))
-		h.gapUntil = time.Now().Add(max(gap, minGap))
+		gap := min(time.Since(h.failingSince), maxGap, patience/leastProbes, deadline.Sub(sent))
+		h.gapUntil = sent.Add(max(gap, minGap))
 	}
 }
 

@@ -41,6 +41,8 @@ func (h *host) weigh(reply Reply, t *Tries) {
 	h.drops = h.drops || reply.Dropped
 	refused := reply.IsRefusal() || reply.Outcome == Lost && h.drops
 	switch {
+	case refused && !isRetry && reply.Outcome == Lost: // its second send may count too
+		h.raiseScore(0.5)
 	case reply.asksForPause(), refused && !isRetry:
 		h.raiseScore(1)
 	case refused:
@@ -48,7 +50,7 @@ func (h *host) weigh(reply Reply, t *Tries) {
 	case reply.Status == 0, reply.Search:
 	case isRetry && h.retriesRefused > 0:
 		h.score = max(h.score, tolerated)
-		h.raiseScore(min(h.retriesRefused, tolerated))
+		h.raiseScore(float64(min(h.retriesRefused, tolerated)))
 		h.retriesRefused = 0
 	case isRetry:
 		h.caution = h.caution * 9 / 10
@@ -58,9 +60,9 @@ func (h *host) weigh(reply Reply, t *Tries) {
 	}
 }
 
-func (h *host) raiseScore(refusals int) {
+func (h *host) raiseScore(refusals float64) {
 	if h.scoreSpacing() < h.widestSpacing() {
-		h.score += float64(refusals)
+		h.score += refusals
 	}
 }
 

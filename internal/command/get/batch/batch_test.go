@@ -194,7 +194,7 @@ func TestWaitingIsBounded(t *testing.T) {
 		w.run(names("quota", 1000), names("never", 1000), names("forbidding", 1000), names("good", 10))
 		w.want("quota", "found:10 unknown:990", 11, 4*time.Second)
 		w.want("never", "unknown:1000", 4+2, 201*time.Second)
-		w.want("forbidding", "unknown:1000", 13, 151*time.Second)
+		w.want("forbidding", "unknown:1000", 14, 151*time.Second)
 		w.want("good", "found:10", 10, 4*time.Second)
 		w.wantDetail("n999.quota", "quota has asked for a pause until 2000-01-01T00:05:05Z", "after that may help")
 		w.wantDetail("n999.never", "given up, as 6 requests in a row failed, the last with: it answered 429", "may help")

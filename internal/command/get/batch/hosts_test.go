@@ -305,7 +305,7 @@ func TestARunEndsWhateverTheHostsRedirectTo(t *testing.T) {
 				w.mock(own, someLatency(random), func(name string) bool { return strings.HasSuffix(name, "."+own) }, redirectTo(other), testkit.Reply(429))
 			}
 		}
-		return func() { w.want(host, fmt.Sprint("unknown:", rows), -1, 10*time.Minute) }
+		return func() { w.want(host, fmt.Sprint("unknown:", rows), -1, time.Hour) }
 	})
 	// Each try costs four requests to one host, and another row is answered between any two tries.
 	inWorld(t, func(w *world) {
