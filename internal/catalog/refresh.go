@@ -64,7 +64,7 @@ func (c *Catalog) eachFile(bootstrap func(*bootstrapFile), stats func(*statsFile
 func (c *Catalog) Run(ctx context.Context) {
 	if c.options.Offline {
 		c.LoadStats()
-		for _, warning := range c.neverLoading(c.Status().Files) {
+		for _, warning := range c.neverLoading() {
 			c.log.Warn("data warning", "detail", warning)
 		}
 	}

@@ -74,7 +74,7 @@ func (c *Catalog) Status() Status {
 		state.SuspectMove = edition.statsAlarms[file].current()
 		add(file.title(), state, fetched)
 	}
-	status.Warnings = append(status.Warnings, c.neverLoading(status.Files)...)
+	status.Warnings = append(status.Warnings, c.neverLoading()...)
 	status.Warnings = append(status.Warnings, needingCare(status.Files)...)
 	if i := slices.IndexFunc(status.Files, func(f FileStatus) bool { return f.CacheError != "" }); i >= 0 {
 		status.Warnings = append(status.Warnings, "the cache cannot be written, so a restart will need the source: "+status.Files[i].CacheError)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"rdap-redirector/fetcher"
 	"rdap-redirector/internal/ownurl"
 	"rdap-redirector/matcher"
 	"rdap-redirector/registry"
@@ -45,22 +46,28 @@ func (b *builder) reviewPublicURLs() {
 	}
 }
 
-// NeverLoads reports whether a layer is a URL with no cached copy, while downloads are forbidden.
+// NeverLoads reports whether a layer is a URL with no cached copy, while downloads
+// are forbidden. Each query that lacks its data asks this, so it builds no Status.
 func (c *Catalog) NeverLoads(layer matcher.Source) bool {
-	return c.options.Offline && c.neverLoads(layer, c.Status().Files)
-}
-
-func (c *Catalog) neverLoads(layer matcher.Source, files []FileStatus) bool {
-	lacks := func(f FileStatus) bool {
-		return f.Layer == layer.String() && f.Source != localFile && !f.Loaded && !f.Absent
+	if !c.options.Offline {
+		return false
 	}
-	return c.options.Offline && slices.ContainsFunc(files, lacks) && (layer != matcher.RIRStats || c.statsLoaded.Load())
+	edition := c.current.Load()
+	needsDownload := func(status fetcher.Status) bool { return status.URL != "" && !status.Absent }
+	if layer == matcher.RIRStats {
+		return c.statsLoaded.Load() && slices.ContainsFunc(c.stats, func(file *statsFile) bool {
+			return edition.stats[file] == nil && needsDownload(file.Status())
+		})
+	}
+	return slices.ContainsFunc(c.bootstrap, func(file *bootstrapFile) bool {
+		return file.layer == layer && edition.documents[file] == nil && needsDownload(file.Status())
+	})
 }
 
 // neverLoading returns a warning for each such layer.
-func (c *Catalog) neverLoading(files []FileStatus) (warnings []string) {
+func (c *Catalog) neverLoading() (warnings []string) {
 	for _, layer := range []matcher.Source{matcher.IANA, matcher.Override, matcher.Supplement, matcher.RIRStats} {
-		if !c.neverLoads(layer, files) {
+		if !c.NeverLoads(layer) {
 			continue
 		}
 		flag, more := "--"+layer.String(), ""
