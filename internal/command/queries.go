@@ -40,16 +40,18 @@ func (in *invocation) checkListFlags() error {
 	return nil
 }
 
+func (in *invocation) readsFile() bool { return in.input != "" && in.input != "-" }
+
 func (in *invocation) inputName() string {
-	if in.input == "" || in.input == "-" {
-		return "standard input"
+	if in.readsFile() {
+		return in.input
 	}
-	return in.input
+	return "standard input"
 }
 
 // openInput puts --input, if that is given, in the place of standard input.
 func (in *invocation) openInput() (closeInput func(), err error) {
-	if in.input == "" || in.input == "-" {
+	if !in.readsFile() {
 		return func() {}, nil
 	}
 	file, err := os.Open(wiring.ExpandHome(in.input))
