@@ -57,10 +57,24 @@ type Answer struct {
 	RetryAfter time.Duration // positive if that host should be left alone
 	MayBeLimit bool          // a slower pace might have been answered
 	Proxy      string        // that passed on the answer in plain HTTP, and so may have written it
+	Next       *Hop          // with Query.Hop, what a redirect or a lost connection calls for
 
 	Status int
 	Header http.Header
 	Body   []byte // a JSON object, or nil
+	isPage bool   // a 2xx with no JSON, as during maintenance
+}
+
+// MayPass reports whether this is a failure that another try might not meet.
+func (a *Answer) MayPass() bool {
+	switch a.Verdict {
+	case Record, NotFound:
+		return false
+	case Failed, TimedOut, NoRoom:
+		return true
+	default:
+		return a.MayBeLimit || a.isPage
+	}
 }
 
 // Query is a lookup or a search.
@@ -75,8 +89,9 @@ type Query struct {
 
 	SameHost bool // the registry's record has just come from the host of URL
 
-	Tries   *pacer.Tries // may be nil
-	HadTurn func()       // is called before each request; may be nil
+	// A caller that decides on each request itself gives the one to send. Both may be nil.
+	Hop     *Hop
+	HadTurn func() // is called before a request is sent
 }
 
 // Get sends no header but its own, and no credentials. When wanted ends, the query leaves
@@ -88,6 +103,9 @@ func (c *Client) Get(wanted context.Context, q Query) Answer {
 	}
 	f := fetch{Client: c, Query: q, first: first, patience: c.options.Patience - q.Spent}
 	f.timeout = c.options.Timeout + min(f.patience-q.Waited, 0)
+	if q.Hop != nil {
+		return f.sendInTurn(wanted, *q.Hop, pacer.Request{Delay: time.Until(q.Hop.notBefore)})
+	}
 	done := c.Pacer.Track(wanted, Host(first), q.Waited)
 	defer func() { done(f.took) }()
 	return f.followRedirects(wanted)

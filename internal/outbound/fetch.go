@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 
 	"rdap-redirector/internal/freshness"
@@ -13,43 +14,44 @@ import (
 	"rdap-redirector/internal/sendonce"
 )
 
+// Hop is one request of a query.
+type Hop struct {
+	URL        *url.URL
+	Fresh      bool // it gets a connection of its own
+	IsReferral bool // a redirect has handed the query on to another host
+
+	visited   []string // the URLs whose redirects have led here
+	notBefore time.Time
+}
+
 // fetch is a query in progress.
 type fetch struct {
 	*Client
 	Query
 	first    *url.URL
-	visited  []string
 	patience time.Duration // that is left
 	timeout  time.Duration // for all its hops
 	took     time.Duration // of that
 }
 
 func (f *fetch) followRedirects(wanted context.Context) Answer {
-	target, turn := f.first, pacer.Request{Waited: f.Waited}
+	hop, turn := Hop{URL: f.first}, pacer.Request{Waited: f.Waited}
 	if f.SameHost {
 		turn.Hops, turn.Again = 1, true
 	}
 	for {
-		answer := f.hop(wanted, target, turn)
+		answer := f.sendUpToTwice(wanted, hop, turn)
 		if answer.Verdict != 0 {
 			return answer
 		}
-		f.visited = append(f.visited, target.String())
-		next, err := follow(target, answer.Header.Get("Location"), f.visited)
-		if err != nil {
-			answer.Verdict, answer.Err = NotRDAP, fmt.Errorf("its redirect was not followed: %w", err)
-			return answer
-		}
-		// RFC 9110, 10.2.3: on a redirect, Retry-After is the least wait before the next request.
-		turn = pacer.Request{Hops: turn.Hops + 1, Again: Host(next) == Host(target), Delay: freshness.RetryAfter(answer.Header)}
-		target = next
+		turn = pacer.Request{Hops: turn.Hops + 1, Again: Host(answer.Next.URL) == Host(hop.URL), Delay: freshness.RetryAfter(answer.Header)}
+		hop = *answer.Next
 	}
 }
 
-// hop asks one URL. It sends a second request, and never a third, if the first was lost
-// with its connection, or drew a 429 whose pause the query can wait out.
-func (f *fetch) hop(wanted context.Context, target *url.URL, turn pacer.Request) Answer {
-	first := f.sendInTurn(wanted, target, turn, false)
+// sendUpToTwice sends a second request if the first was lost with its connection, or drew a 429 whose pause the query can wait out.
+func (f *fetch) sendUpToTwice(wanted context.Context, hop Hop, turn pacer.Request) Answer {
+	first := f.sendInTurn(wanted, hop, turn)
 	var again pacer.Request
 	switch {
 	case errors.Is(first.Err, sendonce.ErrResendable):
@@ -59,7 +61,8 @@ func (f *fetch) hop(wanted context.Context, target *url.URL, turn pacer.Request)
 	default:
 		return first
 	}
-	second := f.sendInTurn(wanted, target, again, true)
+	hop.Fresh = true
+	second := f.sendInTurn(wanted, hop, again)
 	if second.Verdict == NotAsked {
 		first.RetryAfter = second.RetryAfter
 		return first
@@ -67,13 +70,13 @@ func (f *fetch) hop(wanted context.Context, target *url.URL, turn pacer.Request)
 	return second
 }
 
-// sendInTurn sends one request. A redirect gets no verdict.
-func (f *fetch) sendInTurn(wanted context.Context, target *url.URL, request pacer.Request, second bool) Answer {
-	request.Host, request.Patience, request.Tries = Host(target), f.patience, f.Tries
+// sendInTurn sends one request. A redirect that may be followed gets no verdict.
+func (f *fetch) sendInTurn(wanted context.Context, hop Hop, request pacer.Request) Answer {
+	request.Host, request.Patience = Host(hop.URL), f.patience
 	queued := time.Now()
 	turn, err := f.Pacer.Wait(wanted, request)
-	if refusal, refused := errors.AsType[pacer.Refusal](err); refused {
-		return Answer{URL: target, Verdict: NotAsked, Err: refusal, RetryAfter: refusal.RetryAfter}
+	if noTurn, refused := errors.AsType[pacer.NoTurn](err); refused {
+		return Answer{URL: hop.URL, Verdict: NotAsked, Err: noTurn, RetryAfter: noTurn.RetryAfter}
 	}
 	f.patience -= request.Waited + time.Since(queued)
 	if f.HadTurn != nil {
@@ -83,44 +86,41 @@ func (f *fetch) sendInTurn(wanted context.Context, target *url.URL, request pace
 	sent := time.Now()
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(wanted), f.timeout-f.took)
 	defer cancel()
-	answer := f.ask(ctx, target, second)
+	answer := f.ask(ctx, hop)
 	f.took += time.Since(sent)
 
-	reply := f.reply(answer, second)
+	reply := pacer.Reply{Status: answer.Status, Search: f.Search}
+	switch {
+	case answer.Verdict == 0:
+		f.readRedirect(&answer, hop)
+	case errors.Is(answer.Err, sendonce.ErrResendable) && !hop.Fresh:
+		hop.Fresh = true
+		reply.Lost, answer.Next = true, &hop
+	default:
+		reply.Dropped, reply.RetryAfter = errors.Is(answer.Err, sendonce.ErrDropped), freshness.RetryAfter(answer.Header)
+	}
 	answer.RetryAfter, answer.MayBeLimit = turn.End(reply), reply.MayBeLimit()
 	return answer
 }
 
-// reply is what the pacer needs to know of an answer.
-func (f *fetch) reply(answer Answer, second bool) pacer.Reply {
-	reply := pacer.Reply{Err: answer.Err, Status: answer.Status, Search: f.Search}
-	if answer.Verdict == 0 {
-		return reply
+func (f *fetch) readRedirect(answer *Answer, from Hop) {
+	visited := append(slices.Clip(from.visited), from.URL.String())
+	next, err := follow(from.URL, answer.Header.Get("Location"), visited)
+	if err != nil {
+		answer.Verdict, answer.Err = NotRDAP, fmt.Errorf("its redirect was not followed: %w", err)
+		return
 	}
-	lost := errors.Is(answer.Err, sendonce.ErrResendable) && !second
-	reply.Dropped = errors.Is(answer.Err, sendonce.ErrDropped) && !lost
-	reply.RetryAfter = freshness.RetryAfter(answer.Header)
-	switch verdict := answer.Verdict; {
-	case lost:
-		reply.Outcome = pacer.Lost
-	case IsBarred(answer.Err):
-		reply.Outcome = pacer.Barred
-	case verdict == Record, verdict == NotFound:
-		reply.Outcome = pacer.Answered
-	case verdict == Failed, verdict == TimedOut, verdict == NoRoom, reply.MayBeLimit():
-		reply.Outcome = pacer.Failed
-	default:
-		reply.Outcome = pacer.Answered
-	}
-	return reply
+	// RFC 9110, 10.2.3: on a redirect, Retry-After is the least wait before the next request.
+	answer.Next = &Hop{URL: next, visited: visited, notBefore: time.Now().Add(freshness.RetryAfter(answer.Header))}
+	answer.Next.IsReferral = Host(next) != Host(from.URL) && isStillAQuery(f.first, next)
 }
 
-func (f *fetch) ask(ctx context.Context, target *url.URL, fresh bool) Answer {
-	answer := Answer{URL: target}
-	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{
+func (f *fetch) ask(ctx context.Context, hop Hop) Answer {
+	answer := Answer{URL: hop.URL}
+	request := &http.Request{Method: http.MethodGet, URL: hop.URL, Header: http.Header{
 		"Accept": {"application/rdap+json, application/json;q=0.9"}, "User-Agent": {f.options.UserAgent},
 	}}
-	response, err := f.send(request.WithContext(ctx), fresh)
+	response, err := f.send(request.WithContext(ctx), hop.Fresh)
 	if err == nil {
 		defer response.Body.Close()
 		answer.Status, answer.Header, answer.Proxy = response.StatusCode, response.Header, plainProxy(request)
@@ -135,7 +135,8 @@ func (f *fetch) ask(ctx context.Context, target *url.URL, fresh bool) Answer {
 
 	switch {
 	case err == nil:
-		answer.judge(circumstances{search: f.Search, redirected: len(f.visited) > 0, strayed: len(f.visited) > 0 && !isStillAQuery(f.first, target)})
+		redirected := len(hop.visited) > 0
+		answer.judge(circumstances{search: f.Search, redirected: redirected, strayed: redirected && !isStillAQuery(f.first, hop.URL)})
 	case errors.Is(err, ErrNoRoom):
 		answer.Verdict, answer.Err = NoRoom, err
 	case errors.Is(err, errTooLarge):

@@ -69,7 +69,7 @@ func (a *Answer) judge(q circumstances) {
 	content := bytes.TrimSpace(a.Body)
 	var m members
 	if !bytes.HasPrefix(content, []byte("{")) || json.Unmarshal(a.Body, &m) != nil {
-		a.Body = nil
+		a.Body, a.isPage = nil, a.Status/100 == 2 && !json.Valid(content)
 	}
 	code, _ := strconv.ParseFloat(string(m.ErrorCode), 64)
 	reject := func(verdict Verdict, why string) {

@@ -62,4 +62,6 @@ func (h *host) aboutToLeave(w *waiter) bool {
 
 // jitter delays a turn a little, at no cost to the pace. A client whose timeout is a whole number of
 // turns would otherwise always leave in the very moment of its answer, when nobody sees it go.
-func (h *host) jitter() time.Duration { return rand.N(min(h.interval()/20, slack/4) + 1) }
+func (h *host) jitter(random *rand.Rand) time.Duration {
+	return time.Duration(random.Int64N(int64(min(h.interval()/20, slack/4)) + 1))
+}

@@ -130,7 +130,7 @@ func TestAQueryIsNotPassedOverAtItsLastTurn(t *testing.T) {
 			waited, left int
 			want         bool
 		}{{7400, 7900, true}, {7600, 8100, false}, {7600, 8101, true}} {
-			h := &host{rate: 2, fetchTime: time.Second, departures: []departure{{time.Now(), ms(c.left)}}}
+			h := &host{fullInterval: 500 * time.Millisecond, fetchTime: time.Second, departures: []departure{{time.Now(), ms(c.left)}}}
 			if h.aboutToLeave(&waiter{Request: Request{Patience: patience}, arrived: time.Now().Add(-ms(c.waited))}) != c.want {
 				t.Errorf("%+v", c)
 			}

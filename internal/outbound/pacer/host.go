@@ -21,10 +21,11 @@ const (
 
 // host is what we know of one server. The Pacer's lock guards it.
 type host struct {
-	name   string
-	rate   float64
-	limits []Limit
-	timer  *time.Timer
+	name         string
+	fullInterval time.Duration // between turns, at the rate that is set
+	limits       []Limit
+	steady       bool
+	timer        *time.Timer
 
 	queue    []*waiter // oldest first
 	inFlight int
@@ -37,13 +38,11 @@ type host struct {
 
 	lastStart time.Time
 	slowdown
-	history
 	others others
 
 	pausedUntil time.Time
 	pauseIsOurs bool    // the host has not asked for it
 	strikes     float64 // recent pauses, as of pausedUntil
-	refusals    int     // of lookups, in a row
 }
 
 // next picks the waiter to serve: one that has already waited for a turn at this host,
@@ -61,7 +60,7 @@ func (h *host) next() int {
 // hosts' redirects could drive this one at any pace.
 func (h *host) untilTurn(r Request) time.Duration {
 	loan := time.Duration(r.Hops*burst) * h.interval()
-	slowed := max(time.Until(h.lastStart.Add(h.spacing())), time.Until(h.gapUntil))
+	slowed := time.Until(h.lastStart.Add(h.spacing()))
 	return max(h.paused(), h.untilWithinLimits(), slowed, h.untilPaceAllows()-loan, 0)
 }
 
@@ -94,34 +93,16 @@ func (h *host) untilPaceAllows() time.Duration {
 
 // interval is the time from one turn to the next, at today's pace.
 func (h *host) interval() time.Duration {
-	return scale(h.fullInterval(), math.Exp2(min(h.strikesNow(), maxHalvings)))
-}
-
-// fullInterval is that time at the rate that is set.
-func (h *host) fullInterval() time.Duration {
-	if h.rate == 0 {
-		return 0
-	}
-	return time.Duration(float64(time.Second) / h.rate)
+	return scale(h.fullInterval, math.Exp2(min(h.strikesNow(), maxHalvings)))
 }
 
 // strikesNow falls by one in each recovery after the last pause.
-func (h *host) strikesNow() float64 { return max(h.strikes-h.recoveries(), 0) }
-
-// recoveries is how many have passed since the last pause.
-func (h *host) recoveries() float64 {
-	return float64(max(time.Since(h.pausedUntil), 0)) / float64(recovery)
+func (h *host) strikesNow() float64 {
+	recoveries := float64(max(time.Since(h.pausedUntil), 0)) / float64(recovery)
+	return max(h.strikes-recoveries, 0)
 }
 
-// isHeldAlone reports whether a request must wait for those in flight, as a host that keeps failing gets one at a time.
-func (h *host) isHeldAlone(r Request) bool {
-	return h.inFlight > 0 && h.failures >= suspectAfter && h.isEvidence(r.Tries, Reply{})
-}
-
-func (h *host) startRequest(tries *Tries) {
-	if tries != nil {
-		h.startTry(tries)
-	}
+func (h *host) startRequest() {
 	h.lastStart = time.Now()
 	if now := time.Now(); h.booked.Before(now) {
 		h.booked = now
@@ -153,9 +134,9 @@ func (h *host) answer(i int, outcome error) {
 	h.queue = slices.Delete(h.queue, i, i+1)
 }
 
-func (h *host) refusal(cause error) Refusal {
+func (h *host) noTurn(cause error) NoTurn {
 	if errors.Is(cause, ErrStopped) { // another instance may have a turn at once
-		return Refusal{Cause: cause}
+		return NoTurn{Cause: cause}
 	}
-	return Refusal{cause, h.untilTurn(Request{})}
+	return NoTurn{cause, h.untilTurn(Request{})}
 }

@@ -43,7 +43,7 @@ func TestLimitsHoldOnTopOfThePace(t *testing.T) {
 		}
 		time.Sleep(3 * recovery) // a host with no limit would be forgotten by now
 		_, err := p.Wait(t.Context(), Request{Host: "a", Patience: time.Minute, Hops: 5, Again: true})
-		if refusal, _ := errors.AsType[Refusal](err); !errors.Is(err, ErrLimit) || refusal.RetryAfter.Round(time.Minute) != 30*time.Minute {
+		if refusal, _ := errors.AsType[NoTurn](err); !errors.Is(err, ErrLimit) || refusal.RetryAfter.Round(time.Minute) != 30*time.Minute {
 			t.Errorf("a later hop got %+v", refusal)
 		}
 	})

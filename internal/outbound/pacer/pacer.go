@@ -6,8 +6,10 @@
 package pacer
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math/rand/v2"
 	"slices"
 	"sort"
 	"sync"
@@ -25,6 +27,11 @@ type Options struct {
 	Rates    Rates
 	PerHost  int           // requests in flight
 	MaxPause time.Duration // the longest pause that a request waits out, however patient it is
+
+	// Steady is for a caller that slows down by a rule of its own. Replies then
+	// change no host's pace, and only a host that asks for a pause gets one.
+	Steady bool
+	Random *rand.Rand // for tests
 
 	Paused func(Pause) // is told when this process starts a pause; may be nil
 
@@ -46,6 +53,7 @@ type Pacer struct {
 
 // New returns a Pacer.
 func New(options Options) *Pacer {
+	options.Random = cmp.Or(options.Random, rand.New(rand.NewPCG(rand.Uint64(), 0)))
 	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}}
 	if options.CacheDir != "" {
 		p.share(options.CacheDir)
@@ -59,7 +67,6 @@ type Request struct {
 	Patience time.Duration // the longest wait
 	Waited   time.Duration // of that, behind an equal query; it keeps its place for this
 	Delay    time.Duration // before it joins the queue, as a redirect may ask
-	Tries    *Tries        // nil if the caller does not ask again by our rules
 
 	// Hops counts the requests that the query has already made, as when it follows a redirect. Such a
 	// query may go ahead of the pace, because if it were refused now, those requests would have been in vain.
@@ -67,7 +74,7 @@ type Request struct {
 	Again bool // the query's last request went to this host too, so it need not queue anew
 }
 
-// The causes of a Refusal.
+// The causes of a NoTurn.
 var (
 	ErrCrowded   = errors.New("too many queries are waiting for it")
 	ErrLimit     = errors.New("it has been asked as often as its limit allows")
@@ -78,14 +85,14 @@ var (
 	ErrStopped   = errors.New("this instance is stopping")
 )
 
-// Refusal is the error for a request that got no turn.
-type Refusal struct {
+// NoTurn is the error for a request that got no turn.
+type NoTurn struct {
 	Cause      error
 	RetryAfter time.Duration // until a turn could be free
 }
 
-func (r Refusal) Error() string { return r.Cause.Error() }
-func (r Refusal) Unwrap() error { return r.Cause }
+func (r NoTurn) Error() string { return r.Cause.Error() }
+func (r NoTurn) Unwrap() error { return r.Cause }
 
 type waiter struct {
 	Request
@@ -97,12 +104,12 @@ type waiter struct {
 // left is the patience that is left. A turn that is free at once needs none.
 func (w *waiter) left() time.Duration { return max(w.Patience-time.Since(w.arrived), 0) }
 
-// Wait returns a turn, or a Refusal. The request leaves the queue when ctx ends,
+// Wait returns a turn, or a NoTurn. The request leaves the queue when ctx ends,
 // but gets a turn that is free at once even if ctx has ended.
 func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	if request.Delay > 0 {
 		if err := p.delay(ctx, request); err != nil {
-			return nil, Refusal{err, request.Delay}
+			return nil, NoTurn{err, request.Delay}
 		}
 		request.Patience -= request.Delay
 	}
@@ -121,7 +128,7 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Turn{p, h, request.Tries, w.began}, nil
+	return &Turn{p, h, w.began}, nil
 }
 
 func (p *Pacer) delay(ctx context.Context, request Request) error {
@@ -143,8 +150,8 @@ func (p *Pacer) host(name string) *host {
 	if h := p.hosts[name]; h != nil {
 		return h
 	}
-	h := &host{name: name}
-	h.rate, h.limits = p.options.Rates.Of(name)
+	h := &host{name: name, fullInterval: p.options.Rates.Interval(name), steady: p.options.Steady}
+	_, h.limits = p.options.Rates.Of(name)
 	h.timer = time.AfterFunc(recovery, func() { p.wake(h) })
 	p.hosts[name] = h
 	return h
@@ -157,9 +164,9 @@ func (p *Pacer) join(w *waiter) *host {
 	h := p.host(w.Host)
 	switch err := p.ruleOut(h, w); {
 	case err != nil:
-		w.outcome <- h.refusal(err)
+		w.outcome <- h.noTurn(err)
 	case h.untilTurn(w.Request) > w.left():
-		w.outcome <- h.refusal(ErrCrowded)
+		w.outcome <- h.noTurn(ErrCrowded)
 	default:
 		place := sort.Search(len(h.queue), func(i int) bool { return h.queue[i].arrived.After(w.arrived) })
 		h.queue = slices.Insert(h.queue, place, w)
@@ -171,10 +178,6 @@ func (p *Pacer) join(w *waiter) *host {
 // ruleOut says why a request is not to wait, wherever it stands in the queue, or returns nil.
 func (p *Pacer) ruleOut(h *host, w *waiter) error {
 	switch {
-	case h.givenUp != nil:
-		return h.givenUp
-	case w.Tries.isSpent(h):
-		return ErrTries
 	case h.paused() > min(w.left(), p.options.MaxPause):
 		if h.pauseIsOurs {
 			return ErrShunned
@@ -193,7 +196,7 @@ func (p *Pacer) ruleOut(h *host, w *waiter) error {
 func (p *Pacer) sweep(h *host) {
 	for i, w := range slices.Backward(h.queue) { // an answer moves only those behind it
 		if err := p.ruleOut(h, w); err != nil {
-			h.answer(i, h.refusal(err))
+			h.answer(i, h.noTurn(err))
 		}
 	}
 }
@@ -203,7 +206,7 @@ func (p *Pacer) withdraw(h *host, w *waiter, cause error) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if i := slices.Index(h.queue, w); i >= 0 {
-		h.answer(i, h.refusal(cause))
+		h.answer(i, h.noTurn(cause))
 		p.advance(h) // a later hop behind it may borrow its turn
 	}
 	return <-w.outcome
@@ -228,7 +231,7 @@ func (p *Pacer) wake(h *host) {
 	defer p.mu.Unlock()
 	switch {
 	case p.hosts[h.name] != h: // it has been forgotten already, and the name may have a successor
-	case len(h.queue) == 0 && h.inFlight == 0 && h.untilRested() <= 0 && !h.tried:
+	case len(h.queue) == 0 && h.inFlight == 0 && h.untilRested() <= 0:
 		delete(p.hosts, h.name)
 	default:
 		p.advance(h)
@@ -246,18 +249,15 @@ func (p *Pacer) advance(h *host) {
 	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
 		i := h.next()
 		w := h.queue[i]
-		if h.isHeldAlone(w.Request) {
-			break
-		}
 		if wait := h.untilTurn(w.Request); wait > 0 {
-			h.timer.Reset(wait + h.jitter())
+			h.timer.Reset(wait + h.jitter(p.options.Random))
 			return
 		}
 		if w.began = time.Now(); !p.claim(h, w.Request, w.began) {
 			p.sweep(h)
 			continue
 		}
-		h.startRequest(w.Tries)
+		h.startRequest()
 		h.answer(i, nil)
 		p.inFlight++
 	}
@@ -268,7 +268,6 @@ func (p *Pacer) advance(h *host) {
 type Turn struct {
 	pacer *Pacer
 	host  *host
-	tries *Tries
 	began time.Time
 }
 
@@ -291,11 +290,8 @@ func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, pausedUntil time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	h := t.host
-	pause = h.heed(reply, t.tries)
-	if t.tries != nil {
-		h.endTry(t.tries, reply, t.began)
-	}
-	if pause.Length > 0 || h.givenUp != nil {
+	pause = h.heed(reply)
+	if pause.Length > 0 {
 		p.sweep(h)
 	}
 	h.endRequest()

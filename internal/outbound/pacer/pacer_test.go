@@ -109,7 +109,7 @@ func TestWhatPausesAHost(t *testing.T) {
 				t.Errorf("%v: got %v, want %s", c.replies, pauses, c.want)
 			}
 			_, err := wait(p, "a")
-			if refusal, _ := errors.AsType[Refusal](err); refusal.RetryAfter != length {
+			if refusal, _ := errors.AsType[NoTurn](err); refusal.RetryAfter != length {
 				t.Errorf("%v: got %+v in a pause of %v", c.replies, refusal, length)
 			}
 			if _, err := wait(p, "b"); err != nil {
@@ -167,7 +167,7 @@ func TestAHopelessWaitIsRefusedAtOnce(t *testing.T) {
 		began := time.Now()
 		gaps(t, p, 4)
 		_, err := wait(p, "a")
-		if err != (Refusal{ErrCrowded, 100 * time.Second}) || time.Since(began) > 0 { //nolint:errorlint // it is not wrapped
+		if err != (NoTurn{ErrCrowded, 100 * time.Second}) || time.Since(began) > 0 { //nolint:errorlint // it is not wrapped
 			t.Errorf("got %+v after %v", err, time.Since(began))
 		}
 		if _, err := p.Wait(t.Context(), Request{Host: "b", Patience: -time.Second}); err != nil {

@@ -39,27 +39,18 @@ func (p *Pacer) Pauses() map[string]time.Time {
 }
 
 // heed pauses the host if a reply calls for it. Otherwise it returns the zero Pause.
-// Refusals pause no host for a query that has Tries, whose own rules deal with them.
-func (h *host) heed(reply Reply, tries *Tries) Pause {
+func (h *host) heed(reply Reply) Pause {
 	// Replies to requests that were in flight when a pause began can only lengthen it.
 	pause := Pause{Host: h.name, Status: reply.Status, Grown: h.paused() > 0}
-	if !pause.Grown && (tries != nil || !reply.asksForPause()) {
-		h.weigh(reply, tries)
+	if !pause.Grown && !reply.Search && !h.steady {
+		h.weigh(reply)
 	}
-	switch {
-	case pause.Grown, reply.Search:
-	case reply.IsRefusal():
-		h.refusals++
-	case reply.Status != 0:
-		h.refusals = 0
-	}
-
 	switch {
 	case reply.RetryAfter > 0:
 		pause.Cause, pause.Length = "retry-after", min(reply.RetryAfter, pausefile.Longest)
 	case reply.Status == http.StatusTooManyRequests:
 		pause.Cause, pause.Length = "rate-limit", usualPause
-	case h.refusals >= refusalsInARow && tries == nil:
+	case h.refusals >= refusalsInARow:
 		pause.Cause, pause.Length = "refusals", usualPause<<int(math.Ceil(h.strikesNow()))
 	}
 	if pause.Length <= max(h.paused(), 0) {
@@ -70,12 +61,7 @@ func (h *host) heed(reply Reply, tries *Tries) Pause {
 }
 
 func (h *host) pauseUntil(end time.Time, ours bool) {
-	switch {
-	case h.paused() > 0:
-	case h.tried:
-		h.strikes = h.strikesNow()
-		h.slowList(time.Until(end))
-	default:
+	if h.paused() <= 0 && !h.steady {
 		h.strikes = min(h.strikesNow()+1, maxStrikes)
 		h.score = 0 // the strike slows the host in its place
 	}

@@ -46,12 +46,18 @@ func (r Rates) Of(host string) (rate float64, limits []Limit) {
 	return rate, limits
 }
 
+// Interval is the time from one request to the next at a host's rate, or 0 if it has none.
+func (r Rates) Interval(host string) time.Duration {
+	if rate, _ := r.Of(host); rate > 0 {
+		return time.Duration(float64(time.Second) / rate)
+	}
+	return 0
+}
+
 // TimeFor estimates how long some requests to a host take, if only its rate and limits hold them up.
 func (r Rates) TimeFor(host string, requests int) (longest time.Duration) {
-	rate, limits := r.Of(host)
-	if rate > 0 {
-		longest = time.Duration(float64(requests) / rate * float64(time.Second))
-	}
+	longest = time.Duration(requests) * r.Interval(host)
+	_, limits := r.Of(host)
 	for _, limit := range limits {
 		longest = max(longest, time.Duration(requests/limit.Count)*limit.Span)
 	}

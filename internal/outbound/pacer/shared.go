@@ -109,10 +109,10 @@ func (p *Pacer) release(h *host, began time.Time) {
 
 func (p *Pacer) updateRecord(h *host, change func([]requestfile.Request) []requestfile.Request) {
 	s := p.shared
-	if s == nil || h.rate == 0 && len(h.limits) == 0 {
+	if s == nil || h.fullInterval == 0 && len(h.limits) == 0 {
 		return
 	}
-	keep := requestfile.Keep{Span: max(h.longestSpan(), 2*burst*h.fullInterval())}
+	keep := requestfile.Keep{Span: max(h.longestSpan(), 2*burst*h.fullInterval)}
 	for _, limit := range h.limits {
 		keep.Count = max(keep.Count, limit.Count)
 	}
@@ -122,7 +122,7 @@ func (p *Pacer) updateRecord(h *host, change func([]requestfile.Request) []reque
 // paceAfter returns when this process's rate allows another request. A faster
 // process runs up no more debt against it than a redirect could borrow.
 func (h *host) paceAfter(requests []requestfile.Request) time.Time {
-	now, interval := time.Now(), h.fullInterval()
+	now, interval := time.Now(), h.fullInterval
 	booked := time.Duration(math.MinInt64) // from now
 	for _, r := range requests {
 		start := r.Start().Sub(now)

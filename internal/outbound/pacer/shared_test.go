@@ -63,7 +63,7 @@ func TestEachProcessJudgesTheRecordByItsOwnSettings(t *testing.T) {
 		dir := t.TempDir()
 		gaps(t, process(t, dir, 1000), 100)
 		_, err := wait(process(t, dir, 2, Limit{10, time.Minute}), "a")
-		if refusal, _ := errors.AsType[Refusal](err); !errors.Is(err, ErrLimit) || refusal.RetryAfter.Round(time.Second) != time.Minute {
+		if refusal, _ := errors.AsType[NoTurn](err); !errors.Is(err, ErrLimit) || refusal.RetryAfter.Round(time.Second) != time.Minute {
 			t.Errorf("got %+v", refusal)
 		}
 		if got := gaps(t, process(t, dir, 1000), 1) + gaps(t, process(t, dir, 2), 2); got != "[0s][2.5s 500ms]" {

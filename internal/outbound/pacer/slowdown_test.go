@@ -2,6 +2,7 @@ package pacer
 
 import (
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -12,7 +13,7 @@ func TestTheRelaySlowsDownOnlyIfAGoodPartIsRefused(t *testing.T) {
 		slows   bool
 	}{
 		{2, Reply{Status: 403}, true}, {5, Reply{Status: 503}, true}, {5, Reply{Dropped: true}, true},
-		{11, Reply{Status: 403}, false}, {2, Reply{Status: 403, Search: true}, false}, {2, Reply{Status: 500}, false}, {2, Reply{Outcome: Lost}, false},
+		{11, Reply{Status: 403}, false}, {2, Reply{Status: 403, Search: true}, false}, {2, Reply{Status: 500}, false}, {2, Reply{Lost: true}, false},
 	} {
 		bubble(t, func(t *testing.T, p *Pacer) {
 			p.options.Paused = func(pause Pause) { t.Errorf("%+v: got %+v", c, pause) }
@@ -50,6 +51,22 @@ func TestTheRelayFindsALimitThatIsKeptWith403(t *testing.T) {
 		}
 		if refused > 500/8 {
 			t.Errorf("%d were refused", refused)
+		}
+	})
+}
+
+func TestASteadyPacerKeepsOnlyThePausesThatAHostAsksFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := New(Options{Rates: Rates{Default: 2}, PerHost: 8, Steady: true})
+		for range 20 {
+			if pause := ask(t, p, Reply{Status: 403}); pause != 0 {
+				t.Errorf("refusals drew a pause of %v", pause)
+			}
+		}
+		time.Sleep(ask(t, p, Reply{Status: 429}) - time.Second)
+		p.options.MaxPause = time.Second
+		if got := gaps(t, p, 3); got != "[1s 500ms 500ms]" {
+			t.Errorf("got %s", got)
 		}
 	})
 }

@@ -39,9 +39,10 @@ const FetchTimeout = 10 * time.Second
 // LongestAnswer is what a proxy must allow for.
 func (o Options) LongestAnswer() time.Duration { return o.Wait + FetchTimeout }
 
-const (
-	fetchesPerHost = 8
+// FetchesPerHost bounds the requests that are in flight to one host.
+const FetchesPerHost = 8
 
+const (
 	cacheBytes = 24 << 20 // some 4,000 records of the usual size
 	maxCached  = 2 << 20  // a few larger records would push out all the rest
 )
@@ -59,7 +60,7 @@ func New(options Options) *Getter {
 	if options.Now == nil {
 		options.Now = time.Now
 	}
-	options.Pacing.PerHost = fetchesPerHost
+	options.Pacing.PerHost = FetchesPerHost
 	g := &Getter{options: options, flights: flights{byURL: map[string]*flight{}}}
 	g.client = outbound.New(outbound.Options{
 		UserAgent: options.UserAgent, TLS: options.TLS, Dial: options.Dial,

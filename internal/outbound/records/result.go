@@ -18,8 +18,10 @@ type Result struct {
 
 	ErrorBody []byte // the JSON that came in place of a record, whether or not there is an Err
 
-	MayBeLimit bool   // a slower pace might have been answered
-	Proxy      string // that may have written the answer
+	// These are as in outbound.Answer.
+	MayPass, MayBeLimit bool
+	Proxy               string
+	Next                *outbound.Hop
 
 	Server     string // the host that answered, or failed to
 	URL        string // at that host
@@ -36,7 +38,8 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 	answer := g.client.Get(wanted, q)
 	res := &Result{
 		Verdict: answer.Verdict, Err: answer.Err, Status: answer.Status, Server: outbound.Host(answer.URL), URL: answer.URL.String(),
-		Fetched: g.options.Now(), RetryAfter: answer.RetryAfter, MayBeLimit: answer.MayBeLimit, Proxy: answer.Proxy,
+		Fetched: g.options.Now(), RetryAfter: answer.RetryAfter,
+		MayPass: answer.MayPass(), MayBeLimit: answer.MayBeLimit, Proxy: answer.Proxy, Next: answer.Next,
 	}
 	if answer.Err == nil {
 		res.Body = answer.Body
@@ -62,7 +65,7 @@ func (g *Getter) fetch(wanted context.Context, q outbound.Query) *Result {
 // withVerdict returns a verdict of our own in place of the server's answer.
 func (res *Result) withVerdict(verdict outbound.Verdict, cause error) *Result {
 	return &Result{
-		Verdict: verdict, Err: cause, Status: res.Status, ErrorBody: res.ErrorBody, MayBeLimit: res.MayBeLimit, Proxy: res.Proxy,
+		Verdict: verdict, Err: cause, Status: res.Status, ErrorBody: res.ErrorBody, MayPass: res.MayPass, MayBeLimit: res.MayBeLimit, Proxy: res.Proxy,
 		Server: res.Server, URL: res.URL, Fetched: res.Fetched, RetryAfter: res.RetryAfter,
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"rdap-redirector/internal/outbound"
-	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/query"
 )
 
@@ -26,9 +25,9 @@ type Client struct {
 	// Watch returns a context that ends when the client leaves. It is called only for a query that is not in the cache.
 	Watch func() (present context.Context, stop func())
 
-	// A client that asks again by the pacer's rules has these in place of Watch. It shares no fetch and no cache.
-	Tries   *pacer.Tries
-	HadTurn func() // is called before each request that is sent for it
+	// These are as in outbound.Query. A client that gives them shares no fetch, and adds nothing to the cache.
+	Hop     *outbound.Hop
+	HadTurn func()
 }
 
 // Visit is one client's query. The registry's record and the registrar's share its time.
@@ -55,15 +54,15 @@ func (v *Visit) Registry() (*Result, Origin) {
 
 // get returns a cached result if the client takes one, and else that of a fetch.
 func (v *Visit) get(q outbound.Query) (res *Result, origin Origin) {
-	if v.client.Tries != nil {
-		q.Tries, q.HadTurn = v.client.Tries, v.client.HadTurn
-		return v.getter.fetch(context.Background(), q), Fetched
-	}
 	if res := v.getter.cached(q.URL); res != nil && !v.client.Renew {
 		return res, Cached
 	}
 	present, stop := v.client.Watch()
 	defer stop()
+	if v.client.Hop != nil {
+		q.Hop, q.HadTurn = v.client.Hop, v.client.HadTurn
+		return v.getter.fetch(present, q), Fetched
+	}
 	for joined := time.Now(); ; q.Waited = time.Since(joined) {
 		origin = Shared
 		res = v.getter.flights.share(present, q.URL, func(wanted context.Context) (res *Result) {

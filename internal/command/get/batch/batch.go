@@ -1,17 +1,19 @@
 // Package batch gets the records for many queries. Each host has a lane of its own, so that all
-// are asked side by side, whatever the queries' order. This package decides only what to ask
-// next. The pacer decides when, what is asked again, and when a host is given up.
+// are asked side by side, whatever the queries' order. Package retry says which row a lane
+// sends next and when, and the pacer holds each request to the host's rate, limits and pauses.
 package batch
 
 import (
 	"context"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"net/url"
 	"time"
 
 	"rdap-redirector/internal/command/get/journal"
 	"rdap-redirector/internal/command/get/report"
+	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/query"
@@ -25,6 +27,7 @@ type Options struct {
 	Registrar   bool             // get the registrar's record too
 	KeepRecords bool             // an Outcome is to have its records
 	Journal     *journal.Journal // may be nil
+	Random      func(n int) int  // for tests
 
 	Settle   func(rows []int, outcome report.Outcome) error // an error ends the run
 	Paused   func(pacer.Pause)
@@ -39,13 +42,19 @@ type Job struct {
 	Refusal *refusal.Refusal // in place of a Target
 	Rows    []int
 
-	lane    *lane
-	tries   *pacer.Tries // of its present step; nil before the first
-	failure *failure     // of the last one
+	progress
 
 	// A job's first step is the registry's record. These are set while it waits for the registrar's.
 	link  *url.URL
 	found *report.Outcome // what the registry has said
+}
+
+// progress is how far a job's present step has got.
+type progress struct {
+	entry   *outbound.Hop // where each try starts, if that is not the step's own URL
+	next    *outbound.Hop // of a try that is unfinished
+	sends   int
+	failure *failure // of the last try
 }
 
 // Summary is what a user should know when a run is over.
@@ -66,10 +75,10 @@ type run struct {
 	over   chan struct{}
 	err    error
 
-	open          map[*Job]bool // not yet settled
-	lanes         map[laneKey]*lane
-	hurried       bool // no row waits for a host to rest
-	heldBytes     int  // of the records that wait for their registrar's
+	open          map[*Job]bool    // not yet settled
+	lanes         map[string]*lane // by host
+	inLanes       byStage
+	heldBytes     int // of the records that wait for their registrar's
 	journalFailed bool
 	explained     map[string]bool // by host
 }
@@ -79,8 +88,10 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 	r := &run{
 		Options: options, events: make(chan func()), over: make(chan struct{}),
 		Summary: Summary{Paused: map[string]LongPause{}, GivenUp: map[string]string{}},
-		open:    map[*Job]bool{}, lanes: map[laneKey]*lane{}, explained: map[string]bool{},
-		hurried: options.Rows < 3 || options.Records.Pacing.MaxPause < time.Minute,
+		open:    map[*Job]bool{}, lanes: map[string]*lane{}, explained: map[string]bool{},
+	}
+	if r.Random == nil {
+		r.Random = rand.IntN
 	}
 	r.getter = records.New(r.recordOptions())
 	defer close(r.over)
@@ -93,13 +104,14 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 	began, asked := time.Now(), len(r.open)
 	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
-	r.advanceAll()
 	for len(r.open) > 0 && r.err == nil {
 		select {
 		case event := <-r.events:
 			event()
 		case <-tick.C:
-			r.advanceAll()
+			for _, l := range r.lanes { // what happens in one lane can free another
+				r.advance(l)
+			}
 			r.explainWaits()
 			pauses := r.getter.Pacer().Pauses()
 			maps.DeleteFunc(pauses, func(host string, until time.Time) bool {
@@ -132,7 +144,7 @@ func (r *run) explainWaits() {
 func (r *run) recordOptions() records.Options {
 	const forEver = 365 * 24 * time.Hour // a turn always comes, and only Pacing.MaxPause limits a wait
 	options := r.Records
-	options.TTL, options.Wait = 0, forEver
+	options.TTL, options.Wait, options.Pacing.Steady = 0, forEver, true
 	options.Pacing.Paused = func(pause pacer.Pause) { r.post(func() { r.Options.Paused(pause) }) }
 	return options
 }

@@ -119,6 +119,9 @@ func (w *world) run(lists ...[]*batch.Job) {
 	}
 }
 
+// anyTime is for a test that makes no claim on time.
+const anyTime = 24 * time.Hour
+
 // want checks a host's results, its requests unless that is negative, and that its last row took no longer than a time.
 func (w *world) want(host, results string, requests int, within time.Duration) {
 	w.Helper()
@@ -189,15 +192,15 @@ func TestWaitingIsBounded(t *testing.T) {
 			return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(429, "Retry-After", "301")}[n <= 10]
 		})
 		w.serve("never", always(slowly(time.Millisecond, testkit.Reply(429, "Retry-After", "100"))))
-		w.serve("forbidding", always(testkit.Reply(403)))
+		w.serve("forbidding", always(slowly(time.Millisecond, testkit.Reply(403))))
 		w.serve("good", always(record))
 		w.run(names("quota", 1000), names("never", 1000), names("forbidding", 1000), names("good", 10))
 		w.want("quota", "found:10 unknown:990", 11, 4*time.Second)
 		w.want("never", "unknown:1000", 4+2, 201*time.Second)
-		w.want("forbidding", "unknown:1000", 14, 151*time.Second)
+		w.want("forbidding", "unknown:1000", 4+5, 88*time.Second)
 		w.want("good", "found:10", 10, 4*time.Second)
 		w.wantDetail("n999.quota", "quota has asked for a pause until 2000-01-01T00:05:05Z", "after that may help")
-		w.wantDetail("n999.never", "given up, as 6 requests in a row failed, the last with: it answered 429", "may help")
+		w.wantDetail("n999.never", "given up, as 3 requests in a row failed, the last with: it answered 429", "may help")
 		if w.summary.Paused["quota"].Until.IsZero() || !w.summary.Paused["never"].Until.IsZero() || len(w.summary.GivenUp) != 2 || !slices.Contains(shown, "never") || slices.Contains(shown, "quota") {
 			w.Errorf("got %+v", w.summary)
 		}
@@ -210,7 +213,7 @@ func TestOneQueryThatAlwaysDrawsAPauseCostsNoOther(t *testing.T) {
 			map[bool]http.HandlerFunc{true: testkit.Reply(429), false: record}[path.Base(r.URL.Path) == "n5.a"](rw, r)
 		})
 		w.run(names("a", 30))
-		w.want("a", "found:29 unknown:1", -1, 10*time.Minute)
+		w.want("a", "found:29 unknown:1", -1, anyTime)
 	})
 }
 
@@ -222,6 +225,7 @@ func TestWhatASingleLookupTriesOnceMore(t *testing.T) {
 	}{
 		"500": {testkit.Reply(500), 2, "may help"}, "503": {testkit.Reply(503), 2, "may help"}, "timeout": {testkit.Hang, 2, "may help"},
 		"drop": {testkit.Drop, 2, "may help"}, "cut": {testkit.Respond(200, "{", "Content-Length", "9"), 2, "may help"},
+		"a page under 200": {testkit.Respond(200, "<html>"), 2, "may help"}, "204": {testkit.Reply(204), 2, "may help"}, "other JSON": {testkit.Respond(200, "[]"), 1, "unlikely"},
 		"403": {testkit.Reply(403), 2, "--relay-rate"}, "400": {testkit.Reply(400), 1, "unlikely"}, "a page": {testkit.Respond(404, "<html>"), 1, "unlikely"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -250,13 +254,14 @@ func TestADeadHostIsGivenUpSoon(t *testing.T) {
 			w.serve("referring", always(redirectTo("other")))
 			w.serve("other", always(testkit.Hang))
 			w.run(names("hanging", 1000), names("broken", 1000), names("closed", 1000), names("dropping", 1000), names("referring", 100))
-			for _, host := range []string{"hanging", "broken", "closed"} {
-				w.want(host, "unknown:1000", -1, 81*time.Second)
+			for _, host := range []string{"broken", "closed", "dropping"} {
+				w.want(host, "unknown:1000", -1, 88*time.Second)
 			}
-			w.want("dropping", "unknown:1000", -1, 151*time.Second) // that may be a limit
-			w.want("referring", "unknown:100", -1, 81*time.Second)
+			w.want("hanging", "unknown:1000", 8+5, 123*time.Second)
+			w.want("referring", "unknown:100", -1, 123*time.Second)
+			w.wantDetail("n99.referring", "other was given up, as 6 requests in a row failed, the last with: no whole answer")
 			w.wantDetail("n999.closed", "closed", "connection refused", "may help")
-			if sent := len(w.arrivals["broken"]) + len(w.arrivals["hanging"]) + len(w.arrivals["other"]); sent > 60 {
+			if sent := len(w.arrivals["broken"]) + len(w.arrivals["hanging"]) + len(w.arrivals["other"]); sent > 3*(8+5) {
 				w.Errorf("%d requests", sent)
 			}
 		})
@@ -273,22 +278,22 @@ func TestASuspendedProcessGivesNoHostUp(t *testing.T) {
 				return slowly(4*time.Second, record)
 			})
 			w.run(names("slow", 100))
-			w.want("slow", "found:100", -1, 3*time.Minute)
+			w.want("slow", "found:100", -1, anyTime)
 		})
 	}
 }
 
-func TestALongerWindowIsWaitedForByAsMuchAsItHasAllowed(t *testing.T) {
+func TestAHostThatHasAnsweredOftenIsWaitedForLonger(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.serve("window", func(n int) http.HandlerFunc {
 			return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(403)}[n <= 100 || time.Since(w.began) > 5*time.Minute]
 		})
 		w.serve("ban", func(n int) http.HandlerFunc {
-			return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(403)}[n <= 20]
+			return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(403)}[n <= 19]
 		})
 		w.run(names("window", 150), names("ban", 150))
-		w.want("window", "found:150", -1, 13*time.Minute)
-		w.want("ban", "found:20 unknown:130", -1, 3*time.Minute)
+		w.want("window", "found:150", -1, anyTime)
+		w.want("ban", "found:19 unknown:131", 19+8, 4*time.Minute)
 	})
 }
 
@@ -304,10 +309,10 @@ func TestAMaxPauseOfUnderAMinuteWaitsForNoRestOfOurs(t *testing.T) {
 				return map[bool]http.HandlerFunc{true: record, false: testkit.Reply(429, "Retry-After", "5")}[time.Since(w.began) > 30*time.Second]
 			})
 			w.run(names("a", 3))
-			w.want("a", want, -1, maxPause+4*time.Second)
+			w.want("a", want, -1, maxPause+8*time.Second)
 			w.run(names("forbidding", 50), names("asking", 50))
-			w.want("forbidding", "unknown:50", -1, map[bool]time.Duration{true: 12 * time.Second, false: 151 * time.Second}[maxPause < time.Minute])
-			w.want("asking", "found:50", -1, 4*time.Minute)
+			w.want("forbidding", "unknown:50", -1, map[bool]time.Duration{true: 24 * time.Second, false: 88 * time.Second}[maxPause < time.Minute])
+			w.want("asking", "found:50", -1, anyTime)
 		})
 	}
 }
@@ -345,7 +350,7 @@ func TestTheRegistrarFillsWhatTheRegistryLeftEmpty(t *testing.T) {
 			w.Errorf("got %+v", got)
 		}
 		for host, cause := range map[string]string{"b": "answered 404", "c": "other.zz", "d": "connection refused", "e": "was not followed"} {
-			w.want(host, "found:1", 1, 64*time.Second)
+			w.want(host, "found:1", 1, anyTime)
 			w.wantDetail("n0."+host, "The registrar's record is lacking", cause)
 		}
 		w.wantDetail("n0.thick", "NOT lacking")

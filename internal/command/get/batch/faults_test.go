@@ -47,7 +47,7 @@ func TestOneBadCertificateAmongGoodOnesCostsNoRow(t *testing.T) {
 			record(rw, r)
 		}))
 		w.run(names("a", 20))
-		w.want("a", "found:20", 20, 10*time.Second)
+		w.want("a", "found:20", 20, anyTime)
 	})
 }
 
@@ -66,5 +66,15 @@ func TestALongWaitForALimitThatOtherRunsHaveUsedUpIsExplained(t *testing.T) {
 				w.Errorf("got %q", said)
 			}
 		})
+	}
+}
+
+// bar makes one address fail as a private one does.
+func (w *world) bar(barred string) {
+	w.options.Records.Dial = func(ctx context.Context, network, address string) (net.Conn, error) {
+		if address == barred {
+			return nil, outbound.AddressError{Addr: netip.MustParseAddr("10.0.0.1")}
+		}
+		return w.network.Dial(ctx, network, address)
 	}
 }

@@ -1,92 +1,119 @@
 package batch
 
 import (
-	"math/rand/v2"
+	"cmp"
+	"context"
 	"net/url"
+	"slices"
 	"sync"
 	"time"
 
+	"rdap-redirector/internal/command/get/batch/retry"
 	"rdap-redirector/internal/command/get/facts"
 	"rdap-redirector/internal/outbound"
-	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/query"
 )
 
-const (
-	// maxUnderWay bounds a lane's jobs that have had their turn. Most are soon answered, but a
-	// job that is redirected to a slow host waits there, and must not hold up the rest.
-	maxUnderWay = 256
+// maxHeld bounds the records that wait in memory for a slow registrar. Beyond it the registries wait too.
+const maxHeld = 48 << 20
 
-	// maxHeld bounds the records that wait in memory for a slow registrar. Beyond it the registries wait too.
-	maxHeld = 48 << 20
+// A job goes through these stages in order, and may skip some.
+const (
+	atRegistry  = 0
+	referred    = 1 // is added once the registry or the registrar has redirected it to another host
+	atRegistrar = 2
 )
 
-type laneKey struct {
-	host      string
-	registrar bool
+// byStage counts jobs.
+type byStage [atRegistrar + referred + 1]int
+
+func (s *byStage) earliest() int {
+	return slices.IndexFunc(s[:], func(jobs int) bool { return jobs > 0 })
 }
 
-// lane is the jobs for one host. It keeps one of them waiting for the host's next turn.
+func (s *byStage) all() (jobs int) {
+	for _, count := range s {
+		jobs += count
+	}
+	return jobs
+}
+
+func (job *Job) stage() (stage int) {
+	if job.link != nil {
+		stage = atRegistrar
+	}
+	if job.entry != nil {
+		stage += referred
+	}
+	return stage
+}
+
+// hop returns a job's next request.
+func (job *Job) hop() outbound.Hop {
+	if hop := cmp.Or(job.next, job.entry); hop != nil {
+		return *hop
+	}
+	if job.link != nil {
+		return outbound.Hop{URL: job.link}
+	}
+	first, _ := url.Parse(job.Target.URL)
+	return outbound.Hop{URL: cmp.Or(first, &url.URL{})} // the client reports a URL that cannot be read
+}
+
+// lane is the jobs for one host, wherever they have come from.
 type lane struct {
-	laneKey
-	queue    []*Job
-	taken    int    // from the queue so far
-	later    []*Job // to be tried again, in the order in which they failed
-	waiting  bool   // a job has been started, and has not had its turn
-	underWay int    // with that one
+	host     string
+	rule     *retry.Host[*Job]
+	jobs     byStage
+	underWay int
+	timer    *time.Timer
+	withdraw func()   // takes back the request that waits for the host's next turn; nil if none does
+	ended    *failure // why the host is asked no more
 }
 
 func (r *run) enqueue(job *Job) {
-	key := laneKey{registrar: job.link != nil}
-	if key.registrar {
-		key.host = outbound.Host(job.link)
-	} else if u, err := url.Parse(job.Target.URL); err == nil {
-		key.host = outbound.Host(u)
+	l := r.laneOf(outbound.Host(job.hop().URL))
+	if l.ended != nil {
+		r.giveNoAnswer(job, *l.ended)
+		return
 	}
-	if r.lanes[key] == nil {
-		r.lanes[key] = &lane{laneKey: key}
-	}
-	job.lane = r.lanes[key]
-	job.lane.queue = append(job.lane.queue, job)
+	r.count(l, job, 1)
+	l.rule.Add(job, job.stage() != atRegistry) // a row that has been begun goes first, as it may hold a record
+	l.timer.Reset(0)
 }
 
-func (r *run) advanceAll() {
-	for key, l := range r.lanes {
-		r.advance(l)
-		if l.underWay == 0 && len(l.queue) == 0 && len(l.later) == 0 {
-			delete(r.lanes, key)
-		}
+func (r *run) laneOf(host string) *lane {
+	if l := r.lanes[host]; l != nil {
+		return l
 	}
+	pacing := r.Records.Pacing
+	hurried := r.Rows < 3 || pacing.MaxPause < time.Minute
+	l := &lane{host: host, rule: retry.New[*Job](retry.Options{Interval: pacing.Rates.Interval(host), Hurried: hurried, Random: r.Random})}
+	l.timer = time.AfterFunc(0, func() { r.post(func() { r.advance(l) }) })
+	r.lanes[host] = l
+	return l
 }
 
-// advance starts a lane's next job, if it is time for that. First tries go before all later ones.
+func (r *run) count(l *lane, job *Job, change int) {
+	l.jobs[job.stage()] += change
+	r.inLanes[job.stage()] += change
+}
+
+// advance sends a lane's next request, if it is time for that.
 func (r *run) advance(l *lane) {
-	switch {
-	case l.waiting, l.underWay >= maxUnderWay, !l.registrar && r.heldBytes > maxHeld:
-	case len(l.queue) > 0:
-		r.ask(l.next())
-	default:
-		r.retry(l)
+	isFull := r.heldBytes > maxHeld
+	freesMemory := l.jobs[atRegistrar]+l.jobs[atRegistrar+referred] > 0
+	if l.withdraw != nil || l.underWay >= records.FetchesPerHost || isFull && !freesMemory {
+		return
 	}
-}
-
-// next takes a job for its first try. In a sorted list, neighbours may all fail for one reason of their own,
-// and would look like a host that has failed. So the order is random after any failure. It is also random
-// in the last fifth of a long list, after which no other rows are left to show that the host works.
-func (l *lane) next() *Job {
-	if len(l.later) > 0 || l.taken > 12 && len(l.queue) < l.taken/4 {
-		other := rand.IntN(len(l.queue))
-		l.queue[0], l.queue[other] = l.queue[other], l.queue[0]
+	// Any job at an earlier stage may yet come here, unless the registries are waiting for this lane.
+	more := r.inLanes.earliest() < l.jobs.earliest() && !isFull
+	if request, wait := l.rule.Next(time.Now(), more); request != nil {
+		r.send(l, request)
+	} else if wait > 0 {
+		l.timer.Reset(wait)
 	}
-	l.taken++
-	return pop(&l.queue)
-}
-
-func pop(jobs *[]*Job) *Job {
-	job := (*jobs)[0]
-	(*jobs)[0], *jobs = nil, (*jobs)[1:]
-	return job
 }
 
 // answer is a result, and what is read from it.
@@ -100,35 +127,39 @@ type answer struct {
 	badLink *records.Result
 }
 
-// ask gets the result of a job's present step, in a goroutine of its own.
-func (r *run) ask(job *Job) {
-	if job.tries == nil {
-		job.tries = &pacer.Tries{Hurried: r.hurried}
-	}
-	l, target, link, tries := job.lane, job.Target, job.link, job.tries
-	l.waiting = true
+// send makes one request, in a goroutine of its own.
+func (r *run) send(l *lane, request *retry.Request[*Job]) {
+	job := request.Row
+	hop, target, link := job.hop(), job.Target, job.link
+	// Only on a connection of its own can a request that the host drops be told from one that was merely lost.
+	hop.Fresh = hop.Fresh || l.rule.IsSlowed()
+	wanted, withdraw := context.WithCancel(context.Background())
+	l.withdraw = withdraw
 	l.underWay++
-	go func() {
-		leaveQueue := sync.OnceFunc(func() {
-			r.post(func() {
-				l.waiting = false
-				r.advance(l)
-			})
+	client := records.Client{Hop: &hop, Watch: func() (context.Context, func()) { return wanted, withdraw }}
+	leaveQueue := sync.OnceFunc(func() { l.withdraw = nil })
+	client.HadTurn = func() {
+		r.post(func() {
+			leaveQueue()
+			job.sends++
+			l.rule.Sent(request, time.Now())
+			r.advance(l)
 		})
-		visit := r.getter.Visit(records.Client{Tries: tries, HadTurn: leaveQueue}, target)
+	}
+	go func() {
+		visit := r.getter.Visit(client, target)
 		var res *records.Result
 		if link == nil {
 			res, _ = visit.Registry()
 		} else {
 			res, _ = visit.Registrar(link, false)
 		}
-		leaveQueue()
 		a := r.read(visit, res, target, link == nil)
 		r.post(func() {
+			leaveQueue()
 			l.underWay--
-			r.receive(job, a)
+			r.receive(l, request, a)
 			r.advance(l)
-			r.advance(job.lane) // which may now be a registrar's
 		})
 	}()
 }
@@ -153,7 +184,7 @@ func (r *run) read(visit *records.Visit, res *records.Result, target query.Targe
 // timeAtThePace is what the busiest lane needs, if nothing but its pace, limits and pause holds it up.
 func (r *run) timeAtThePace(pauses map[string]time.Time) (longest time.Duration) {
 	for _, l := range r.lanes {
-		if jobs := len(l.queue) + len(l.later) + l.underWay; jobs > 0 {
+		if jobs := l.jobs.all(); jobs > 0 {
 			longest = max(longest, max(time.Until(pauses[l.host]), 0)+r.Records.Pacing.Rates.TimeFor(l.host, jobs))
 		}
 	}
