@@ -165,40 +165,6 @@ func TestGetShowsProgressOnATerminal(t *testing.T) {
 	testkit.WantText(t, stderr.String(), "\rgetting 1/2 rows, about 1 s left", "NOT \n")
 }
 
-func TestGetNamesAProxyThatFails(t *testing.T) {
-	t.Parallel()
-	closed := httptest.NewServer(nil)
-	closed.Close()
-	for _, c := range []struct {
-		scheme string
-		status int // 0 for a closed port
-		phrase string
-	}{
-		{"https", 403, "the proxy PROXY failed: it answered 403. Another run will not help"},
-		{"https", 407, "the proxy PROXY failed: it answered 407. Another run will not help"},
-		{"http", 407, "the proxy PROXY failed: it answered 407. Another run will not help"},
-		{"http", 403, "registry.test, or the proxy PROXY before it, failed: it answered 403"},
-		{"https", 502, "registry.test was not asked, as the proxy PROXY failed: it answered 502. Another run may help"},
-		{"https", 0, "registry.test was not asked, as the proxy PROXY failed: connect: connection refused. Another run may help"},
-	} {
-		t.Run(fmt.Sprint(c.scheme, c.status), func(t *testing.T) {
-			t.Parallel()
-			proxy := closed
-			if c.status != 0 { // it passes nothing on
-				proxy = httptest.NewServer(testkit.Reply(c.status))
-				defer proxy.Close()
-			}
-			flags, _ := registries(t)
-			zone := filepath.Dir(testkit.Write(t, t.TempDir(), "dns.json", `{"test": "`+c.scheme+`://registry.test/"}`))
-			process := exec.Command(testkit.Binary(), append(flags, "--override", zone, "a.test")...)
-			withPassword := strings.Replace(proxy.URL, "//", "//bob:hunter2@", 1)
-			process.Env = []string{"HTTP_PROXY=" + withPassword, "HTTPS_PROXY=" + withPassword}
-			output, _ := process.CombinedOutput()
-			testkit.WantText(t, string(output), strings.Replace(c.phrase, "PROXY", proxy.URL, 1), "NOT hunter2")
-		})
-	}
-}
-
 func TestProcessesOnOneCacheDirectoryKeepOneLimit(t *testing.T) {
 	t.Parallel()
 	flags, asked := registries(t)

@@ -25,10 +25,10 @@ func (e AddressError) Unwrap() error { return ErrAddress }
 // IsBarred reports whether an error will recur until somebody changes a setting or a certificate.
 func IsBarred(err error) bool {
 	proxy, ofProxy := errors.AsType[ProxyError](err)
-	return errors.Is(err, ErrAddress) || IsUntrusted(err) || ofProxy && proxy.Denied
+	return errors.Is(err, ErrAddress) || IsUntrusted(err) || ofProxy && proxy.Fault == ProxyDenied
 }
 
-// IsUntrusted reports whether an error is about a server's certificate.
+// IsUntrusted reports whether an error is about a certificate, which may be the proxy's.
 func IsUntrusted(err error) bool {
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	return untrusted

@@ -23,8 +23,8 @@ const (
 // Failure is a sentence on why there is no record, which is safe to show.
 func (res *Result) Failure(reader Reader) string {
 	what := " failed: "
-	switch _, ofProxy := errors.AsType[outbound.ProxyError](res.Err); {
-	case ofProxy:
+	switch proxy, ofProxy := errors.AsType[outbound.ProxyError](res.Err); {
+	case ofProxy && proxy.Fault != outbound.HostUnreached:
 		what = " was not asked, as "
 	case res.Verdict == outbound.NotAsked, res.Verdict == outbound.Limited:
 		what = " cannot be asked now: "
@@ -45,7 +45,7 @@ func Cause(err error, status int, reader Reader) string {
 		if reader == Owner {
 			name = "the proxy " + proxy.Proxy
 		}
-		return name + " failed: " + Cause(proxy.Err, 0, reader)
+		return name + proxy.Verb() + Cause(proxy.Err, 0, reader)
 	}
 	switch _, ofLookup := errors.AsType[*net.DNSError](err); {
 	case err == nil:

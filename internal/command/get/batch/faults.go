@@ -37,8 +37,8 @@ func failureOf(a answer) *failure {
 // givenUp notes that a host is given up, and returns the words for its rows.
 func (r *run) givenUp(l *lane, last answer) *failure {
 	cause := textfile.Printable(problems.Clip(records.Cause(last.Err, last.Status, records.Owner)))
-	switch {
-	case outbound.IsUntrusted(last.Err):
+	switch _, ofProxy := errors.AsType[outbound.ProxyError](last.Err); {
+	case outbound.IsUntrusted(last.Err) && !ofProxy:
 		cause = "its certificate is not trusted: " + cause
 	case !outbound.IsBarred(last.Err):
 		cause = fmt.Sprintf("%d requests in a row failed, the last with: %s", l.rule.FailuresInARow(), cause)
@@ -76,11 +76,14 @@ var fakeAddresses = netip.MustParsePrefix("198.18.0.0/15")
 func help(res *records.Result, usual string) string {
 	err := res.Err
 	address, _ := errors.AsType[outbound.AddressError](err)
+	_, ofProxy := errors.AsType[outbound.ProxyError](err)
 	switch {
 	case fakeAddresses.Contains(address.Addr):
 		return "Some VPN clients give every name such an address. If you use one, add --relay-allow " + fakeAddresses.String() + "."
 	case errors.Is(err, outbound.ErrAddress):
 		return "Another run can help only if the server is yours, and you name its address in --relay-allow."
+	case outbound.IsUntrusted(err) && ofProxy:
+		return "Another run will not help until the proxy's certificate is replaced or trusted."
 	case outbound.IsUntrusted(err):
 		return "Another run will not help until that certificate is replaced or trusted."
 	case outbound.IsBarred(err):

@@ -21,7 +21,7 @@ func TestAHostThatIsBarredIsGivenUpAtOnceWithItsCure(t *testing.T) {
 		"198.19.0.7, is not public. Some VPN clients give every name such an address. If you use one, add --relay-allow 198.18.0.0/15.": outbound.AddressError{Addr: netip.MustParseAddr("198.19.0.7")},
 		"10.0.0.1, is not public. Another run can help only if the server is yours":                                                     outbound.AddressError{Addr: netip.MustParseAddr("10.0.0.1")},
 		"unknown authority. Another run will not help until that certificate":                                                           &tls.CertificateVerificationError{Err: errors.New("unknown authority")},
-		"the proxy http://gate failed: no. Another run will not help until the proxy":                                                   outbound.ProxyError{Proxy: "http://gate", Denied: true, Err: errors.New("no")},
+		"the proxy http://gate failed: no. Another run will not help until the proxy":                                                   outbound.ProxyError{Proxy: "http://gate", Fault: outbound.ProxyDenied, Err: errors.New("no")},
 	} {
 		inWorld(t, func(w *world) {
 			w.options.Records.Dial = func(context.Context, string, string) (net.Conn, error) { return nil, err }
