@@ -46,7 +46,8 @@ type Fetcher struct {
 	// and its value is the same moment by the monotonic clock.
 	schedule *cache.Cache
 
-	health health
+	health      health
+	lockWarning sync.Once
 
 	mu      sync.Mutex
 	members []*member

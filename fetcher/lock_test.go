@@ -4,11 +4,15 @@ package fetcher_test
 
 import (
 	"errors"
+	"log/slog"
 	"os"
+	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
 	"rdap-redirector/fetcher"
+	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/testkit"
 )
 
@@ -29,5 +33,23 @@ func TestOnChangeRunsWithTheCacheUnlocked(t *testing.T) {
 	}))
 	if file.Refresh(t.Context()); locking != nil {
 		t.Error(locking)
+	}
+}
+
+func TestALockThatTimesOutIsReportedOnce(t *testing.T) {
+	t.Parallel()
+	iana, cache, log := testkit.NewIANA(t), t.TempDir(), &testkit.Log{}
+	unlock, _ := atomicfile.LockDir(cache, 0)
+	defer unlock()
+	f := fetcher.New(fetcher.Options{Transport: iana.Transport(), CacheDir: cache, Logger: slog.New(slog.NewTextHandler(log, nil))})
+	var all sync.WaitGroup
+	for _, name := range []string{"a", "b"} {
+		iana.Set(name, testkit.File("one"))
+		file := testkit.Must(fetcher.Add(f, fetcher.Spec[string]{Location: iana.URL + name, Parse: parseText}))
+		all.Go(func() { file.Refresh(t.Context()) })
+	}
+	all.Wait()
+	if strings.Count(log.String(), "continue or end it") != 1 {
+		t.Errorf("got %s", log)
 	}
 }

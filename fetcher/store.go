@@ -1,6 +1,7 @@
 package fetcher
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -54,7 +55,13 @@ func (f *File[T]) decide(o offer[T]) (before state[T], next outcome[T]) {
 
 // decideAndStore locks the cache directory, as processes may share one. lookup and serve do by default.
 func (f *File[T]) decideAndStore(o offer[T], body *atomicfile.File) outcome[T] {
-	defer atomicfile.LockDir(f.fetcher.options.CacheDir)()
+	unlock, err := atomicfile.LockDir(f.fetcher.options.CacheDir, 5*time.Second)
+	defer unlock()
+	if errors.Is(err, atomicfile.ErrLocked) {
+		f.fetcher.lockWarning.Do(func() {
+			f.log.Warn("writing the cache without its lock", "path", f.fetcher.options.CacheDir, "cause", err, "cure", atomicfile.LockCure)
+		})
+	}
 	o.cached = f.cachedByAnother()
 	before, next := f.decide(o)
 	if next.baseline.digest != before.baseline.digest || !next.baseline.Since.Equal(before.baseline.Since) {

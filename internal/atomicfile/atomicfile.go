@@ -3,7 +3,6 @@
 package atomicfile
 
 import (
-	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -22,12 +21,23 @@ type File struct {
 // Create starts to replace the file at path, making its directory if need be.
 func Create(path string) *File {
 	f := &File{path: path}
-	dir, prefix := filepath.Dir(path), "."+filepath.Base(path)+".tmp"
-	if f.err = os.MkdirAll(dir, 0o755); f.err == nil {
+	dir, prefix := filepath.Dir(path), tempPrefix(path)
+	if f.err = MkdirAll(dir); f.err == nil {
 		removeAbandoned(dir, prefix)
 		f.temp, f.err = os.CreateTemp(dir, prefix)
 	}
 	return f
+}
+
+func tempPrefix(path string) string { return "." + filepath.Base(path) + ".tmp" }
+
+// WriteUnsynced replaces a file in a directory that exists. It does not wait for the
+// disk, and so is for what a power cut may lose. It leaves what killed writers have left.
+func WriteUnsynced(path string, content []byte) error {
+	f := &File{path: path}
+	f.temp, f.err = os.CreateTemp(filepath.Dir(path), tempPrefix(path))
+	_, _ = f.Write(content)
+	return f.putInPlace()
 }
 
 // removeAbandoned clears what killed writers left. A recent file may belong to
@@ -74,15 +84,23 @@ func (f *File) Err() error { return f.err }
 
 // Commit puts the content in place, readable by all.
 func (f *File) Commit() error {
+	if f.err == nil {
+		f.err = f.temp.Sync()
+	}
+	return f.putInPlace()
+}
+
+func (f *File) putInPlace() error {
 	defer f.Discard()
 	if f.err != nil {
 		return f.err
 	}
 	_ = f.temp.Chmod(0o644) // some file systems have no modes
-	if err := errors.Join(f.temp.Sync(), f.temp.Close()); err != nil {
+	leaveToOwner(f.temp)
+	if err := f.temp.Close(); err != nil {
 		return err
 	}
-	return os.Rename(f.temp.Name(), f.path)
+	return Rename(f.temp.Name(), f.path)
 }
 
 // Discard drops the content, unless it was committed.

@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -9,18 +10,21 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// LockDir keeps other callers, in any process, out of a directory until unlock is called. It waits 5 s
-// at most, as the holder may be stopped. Where the file system has no locks, it keeps nobody out.
-func LockDir(path string) (unlock func()) {
-	unlock, _ = LockDirWithin(path, 5*time.Second)
-	return unlock
-}
+// ErrLocked is for a lock whose holder has not let go in time.
+var ErrLocked = errors.New("another process holds its lock")
 
-// LockDirWithin is LockDir with a patience of the caller's. busy says that the patience ran out.
-func LockDirWithin(path string, patience time.Duration) (unlock func(), busy bool) {
+// LockCure is what a user can do about ErrLocked.
+const LockCure = "look for a process on this directory that is stopped, as by Ctrl-Z, and continue or end it"
+
+// LockDir keeps other callers, in any process, out of a directory until unlock is called. It gives up
+// after a time, as the holder may be stopped. With an error it keeps nobody out, and unlock must still be called.
+func LockDir(path string, patience time.Duration) (unlock func(), err error) {
 	lock := lockOf(path)
-	if locked, err := lock.TryLock(); locked || err != nil || patience == 0 {
-		return func() { _ = lock.Close() }, !locked && err == nil
+	switch locked, err := lock.TryLock(); {
+	case locked, err != nil:
+		return func() { _ = lock.Close() }, err
+	case patience == 0:
+		return func() { _ = lock.Close() }, ErrLocked
 	}
 	locked, done := make(chan struct{}), make(chan struct{})
 	go func() {
@@ -32,9 +36,9 @@ func LockDirWithin(path string, patience time.Duration) (unlock func(), busy boo
 	select {
 	case <-locked:
 	case <-time.After(patience):
-		busy = true
+		err = ErrLocked
 	}
-	return func() { close(done) }, busy
+	return func() { close(done) }, err
 }
 
 // lockOf locks the directory itself, as earlier releases do, on the systems that can.

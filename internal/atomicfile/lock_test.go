@@ -1,6 +1,8 @@
 package atomicfile_test
 
 import (
+	"errors"
+	"io/fs"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -15,7 +17,8 @@ func TestLockDirKeepsOthersOut(t *testing.T) {
 	var all sync.WaitGroup
 	for range 8 {
 		all.Go(func() {
-			defer atomicfile.LockDir(dir)()
+			unlock, _ := atomicfile.LockDir(dir, time.Minute)
+			defer unlock()
 			defer inside.Add(-1)
 			if inside.Add(1) > 1 {
 				t.Error("two hold the lock")
@@ -24,22 +27,18 @@ func TestLockDirKeepsOthersOut(t *testing.T) {
 		})
 	}
 	all.Wait()
-	atomicfile.LockDir(dir + "/missing")()
 }
 
 func TestAHolderThatIsStoppedHoldsNobodyUpForLong(t *testing.T) {
 	dir := t.TempDir()
-	defer atomicfile.LockDir(dir)()
-	for _, patience := range []time.Duration{0, time.Millisecond} {
-		unlock, busy := atomicfile.LockDirWithin(dir, patience)
-		if unlock(); !busy {
-			t.Errorf("it was not busy after %v", patience)
-		}
-	}
-	for _, free := range []string{t.TempDir(), dir + "/missing"} {
-		unlock, busy := atomicfile.LockDirWithin(free, 0)
-		if unlock(); busy {
-			t.Errorf("%s was busy", free)
+	release, _ := atomicfile.LockDir(dir, 0)
+	defer release()
+	for path, want := range map[string]error{dir: atomicfile.ErrLocked, t.TempDir(): nil, dir + "/missing": fs.ErrNotExist} {
+		for _, patience := range []time.Duration{0, time.Millisecond} {
+			unlock, err := atomicfile.LockDir(path, patience)
+			if unlock(); !errors.Is(err, want) {
+				t.Errorf("%s after %v: got %v, want %v", path, patience, err, want)
+			}
 		}
 	}
 }

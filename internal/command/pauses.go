@@ -1,8 +1,11 @@
 package command
 
 import (
+	"errors"
+	"io/fs"
 	"time"
 
+	"rdap-redirector/internal/atomicfile"
 	"rdap-redirector/internal/outbound/pacer"
 	"rdap-redirector/internal/outbound/pausefile"
 )
@@ -12,7 +15,9 @@ import (
 func (in *invocation) pacing(started func(pacer.Pause)) pacer.Options {
 	options := in.settings.Relay.Pacing
 	options.Paused, options.CacheDir = started, in.settings.Fetcher.CacheDir
-	options.Warn = func(problem, path string, cause error) { in.log.Warn(problem, "path", path, "cause", cause) }
+	options.Warn = func(problem, path string, cause error) {
+		in.log.Warn(problem, "path", path, "cause", cause, "cure", sharingCure(cause))
+	}
 	if options.CacheDir != "" {
 		stored, _ := (&pausefile.Reader{CacheDir: options.CacheDir}).Pauses() // the pacer warns of an error
 		for host, pause := range stored {
@@ -20,6 +25,17 @@ func (in *invocation) pacing(started func(pacer.Pause)) pacer.Options {
 		}
 	}
 	return options
+}
+
+func sharingCure(cause error) string {
+	switch {
+	case errors.Is(cause, atomicfile.ErrLocked):
+		return atomicfile.LockCure
+	case errors.Is(cause, fs.ErrPermission):
+		return "give the cache directory and all that it holds to this user, as with chown -R, or name another in --cache-dir"
+	default:
+		return "remove that path if it is damaged, or name a directory on a local disk with room in --cache-dir"
+	}
 }
 
 func (in *invocation) logPause(pause pacer.Pause) {

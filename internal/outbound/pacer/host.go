@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 	"time"
 )
 
@@ -38,7 +39,10 @@ type host struct {
 
 	lastStart time.Time
 	slowdown
-	others others
+
+	others     others
+	isClaiming bool       // a request that may go is being entered in the shared record, and the next waits for that
+	recordMu   sync.Mutex // guards that record where the file system has no locks
 
 	pausedUntil time.Time
 	pauseIsOurs bool    // the host has not asked for it
@@ -59,9 +63,14 @@ func (h *host) next() int {
 // borrow turns, which the host's next requests then wait for. The loan has a limit, or other
 // hosts' redirects could drive this one at any pace.
 func (h *host) untilTurn(r Request) time.Duration {
-	loan := time.Duration(r.Hops*burst) * h.interval()
 	slowed := time.Until(h.lastStart.Add(h.spacing()))
-	return max(h.paused(), h.untilWithinLimits(), slowed, h.untilPaceAllows()-loan, 0)
+	paced := time.Until(h.booked.Add(-(burst-1)*h.interval() - r.loan(h.interval())))
+	pacedByAll := time.Until(h.others.paceAllows.Add(-r.loan(h.fullInterval)))
+	return max(h.paused(), h.untilWithinLimits(), slowed, paced, pacedByAll, 0)
+}
+
+func (r Request) loan(interval time.Duration) time.Duration {
+	return time.Duration(r.Hops*burst) * interval
 }
 
 func (h *host) paused() time.Duration { return time.Until(h.pausedUntil) }
@@ -85,10 +94,6 @@ func (h *host) longestSpan() (span time.Duration) {
 		span = max(span, limit.Span)
 	}
 	return span
-}
-
-func (h *host) untilPaceAllows() time.Duration {
-	return max(time.Until(h.booked.Add(-(burst-1)*h.interval())), time.Until(h.others.paceAllows), 0)
 }
 
 // interval is the time from one turn to the next, at today's pace.

@@ -45,7 +45,8 @@ type Pacer struct {
 	stop    chan struct{}
 	shared  *shared // nil with no CacheDir
 
-	mu       sync.Mutex
+	mu       sync.Mutex // is never held across a use of the disk
+	claimed  *sync.Cond // a host's claim has ended
 	hosts    map[string]*host
 	inFlight int
 	stopped  bool
@@ -55,6 +56,7 @@ type Pacer struct {
 func New(options Options) *Pacer {
 	options.Random = cmp.Or(options.Random, rand.New(rand.NewPCG(rand.Uint64(), 0)))
 	p := &Pacer{options: options, stop: make(chan struct{}), hosts: map[string]*host{}}
+	p.claimed = sync.NewCond(&p.mu)
 	if options.CacheDir != "" {
 		p.share(options.CacheDir)
 	}
@@ -97,7 +99,6 @@ func (r NoTurn) Unwrap() error { return r.Cause }
 type waiter struct {
 	Request
 	arrived time.Time
-	began   time.Time  // its turn
 	outcome chan error // nil for a turn
 }
 
@@ -114,21 +115,28 @@ func (p *Pacer) Wait(ctx context.Context, request Request) (*Turn, error) {
 		request.Patience -= request.Delay
 	}
 	w := &waiter{Request: request, arrived: time.Now().Add(-request.Waited), outcome: make(chan error, 1)}
-	h := p.join(w)
-	patience := time.NewTimer(w.left() + slack) // a turn that is due just then still counts
-	defer patience.Stop()
-	var err error
+	for {
+		p.adoptPauses()
+		h := p.join(w)
+		if err := p.await(ctx, h, w); err != nil {
+			return nil, err
+		}
+		if turn := (&Turn{pacer: p, host: h}); p.shared == nil || p.claim(turn, request) {
+			return turn, nil
+		}
+	}
+}
+
+// await returns nil once this process's own rules allow a request.
+func (p *Pacer) await(ctx context.Context, h *host, w *waiter) error {
 	select {
-	case err = <-w.outcome:
+	case err := <-w.outcome:
+		return err
 	case <-ctx.Done():
-		err = p.withdraw(h, w, ErrAbandoned)
-	case <-patience.C:
-		err = p.withdraw(h, w, ErrCrowded)
+		return p.withdraw(h, w, ErrAbandoned)
+	case <-time.After(w.left() + slack): // a turn that is due just then still counts
+		return p.withdraw(h, w, ErrCrowded)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return &Turn{p, h, w.began}, nil
 }
 
 func (p *Pacer) delay(ctx context.Context, request Request) error {
@@ -160,7 +168,6 @@ func (p *Pacer) host(name string) *host {
 func (p *Pacer) join(w *waiter) *host {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.adoptPauses()
 	h := p.host(w.Host)
 	switch err := p.ruleOut(h, w); {
 	case err != nil:
@@ -205,6 +212,9 @@ func (p *Pacer) sweep(h *host) {
 func (p *Pacer) withdraw(h *host, w *waiter, cause error) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	for h.isClaiming && errors.Is(cause, ErrAbandoned) && slices.Contains(h.queue, w) { // its turn may yet be free at once
+		p.claimed.Wait()
+	}
 	if i := slices.Index(h.queue, w); i >= 0 {
 		h.answer(i, h.noTurn(cause))
 		p.advance(h) // a later hop behind it may borrow its turn
@@ -231,7 +241,7 @@ func (p *Pacer) wake(h *host) {
 	defer p.mu.Unlock()
 	switch {
 	case p.hosts[h.name] != h: // it has been forgotten already, and the name may have a successor
-	case len(h.queue) == 0 && h.inFlight == 0 && h.untilRested() <= 0:
+	case len(h.queue) == 0 && h.inFlight == 0 && !h.isClaiming && h.untilRested() <= 0:
 		delete(p.hosts, h.name)
 	default:
 		p.advance(h)
@@ -240,24 +250,21 @@ func (p *Pacer) wake(h *host) {
 
 // advance hands out the turns that are due, and sets the host's timer.
 func (p *Pacer) advance(h *host) {
-	if len(h.queue) > 0 {
-		p.adoptPauses()
-	}
 	if p.stopped {
 		p.sweep(h)
 	}
-	for len(h.queue) > 0 && h.inFlight < p.options.PerHost && p.inFlight < inAll {
+	for len(h.queue) > 0 && !h.isClaiming && h.inFlight < p.options.PerHost && p.inFlight < inAll {
 		i := h.next()
 		w := h.queue[i]
 		if wait := h.untilTurn(w.Request); wait > 0 {
 			h.timer.Reset(wait + h.jitter(p.options.Random))
 			return
 		}
-		if w.began = time.Now(); !p.claim(h, w.Request, w.began) {
-			p.sweep(h)
-			continue
+		if p.shared == nil {
+			h.startRequest()
+		} else {
+			h.isClaiming = true
 		}
-		h.startRequest()
 		h.answer(i, nil)
 		p.inFlight++
 	}
@@ -268,17 +275,17 @@ func (p *Pacer) advance(h *host) {
 type Turn struct {
 	pacer *Pacer
 	host  *host
-	began time.Time
+	began time.Time // as the shared record has it
 }
 
 // End takes what came of the request. It returns how long the host is now paused, or 0.
 func (t *Turn) End(reply Reply) time.Duration {
 	pause, until := t.pacer.end(t, reply)
 	left := max(time.Until(until), 0)
+	defer t.pacer.release(t)
 	if pause.Length == 0 {
 		return left
 	}
-	// This waits for the disk, so it is outside the lock.
 	t.pacer.storePause(pause.Host, pausefile.Pause{Until: until, Length: pause.Length, Ours: !reply.asksForPause()})
 	if report := t.pacer.options.Paused; !pause.Grown && report != nil {
 		report(pause)
@@ -295,7 +302,12 @@ func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, pausedUntil time.Time) {
 		p.sweep(h)
 	}
 	h.endRequest()
-	p.release(h, t.began)
+	p.vacate(h)
+	return pause, h.pausedUntil
+}
+
+// vacate gives back a place among the requests in flight.
+func (p *Pacer) vacate(h *host) {
 	p.inFlight--
 	if p.inFlight == inAll-1 { // any host may have been waiting for this place
 		for _, other := range p.hosts {
@@ -303,5 +315,4 @@ func (p *Pacer) end(t *Turn, reply Reply) (pause Pause, pausedUntil time.Time) {
 		}
 	}
 	p.advance(h)
-	return pause, h.pausedUntil
 }

@@ -26,9 +26,9 @@ type Pause struct {
 
 // Pauses returns until when each paused host is.
 func (p *Pacer) Pauses() map[string]time.Time {
+	p.adoptPauses()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.adoptPauses()
 	pauses := map[string]time.Time{}
 	for name, h := range p.hosts {
 		if h.paused() > 0 {

@@ -4,6 +4,7 @@ package pausefile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 	"time"
 
 	"rdap-redirector/internal/atomicfile"
@@ -32,7 +34,7 @@ const format = 1
 type content struct {
 	Format      int                  `json:"format"`
 	PausedUntil map[string]time.Time `json:"paused_until"`
-	Details     map[string]details   `json:"details,omitempty"` // 855059b drops these
+	Details     map[string]details   `json:"details,omitempty"` // may be missing, as an earlier release writes none
 }
 
 type details struct {
@@ -43,10 +45,11 @@ type details struct {
 // Path returns where a cache directory has the file.
 func Path(cacheDir string) string { return filepath.Join(cacheDir, "pauses.json") }
 
-// Reader follows a file's changes. It is cheap enough to be asked before each request, by one goroutine at a time.
+// Reader follows a file's changes, and never writes. It is safe for concurrent use, and cheap enough to be asked before each request.
 type Reader struct {
 	CacheDir string
 
+	mu     sync.Mutex
 	text   []byte
 	pauses map[string]Pause
 }
@@ -54,53 +57,56 @@ type Reader struct {
 // Pauses returns the stored pauses by host, of which some may have ended. The map must not be changed.
 func (r *Reader) Pauses() (map[string]Pause, error) {
 	text, err := read(r.CacheDir)
-	if err != nil || bytes.Equal(text, r.text) {
-		return r.pauses, err
-	}
-	var shortened bool
-	r.text = text
-	r.pauses, shortened, err = parse(text)
-	if shortened { // or it would start anew for each process
-		err = update(r.CacheDir, func(map[string]Pause) {})
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err == nil && !bytes.Equal(text, r.text) {
+		r.text = text
+		r.pauses, _, err = parse(text)
 	}
 	return r.pauses, err
 }
 
-// Add stores one pause beside those that any process has stored.
+// Add stores one pause beside those that any process has stored. It does so even if it cannot get the lock, and then returns that error.
 func Add(cacheDir, host string, pause Pause) error {
-	return update(cacheDir, func(stored map[string]Pause) {
-		if pause.Until.After(stored[host].Until) {
-			stored[host] = pause
-		}
-	})
+	if err := atomicfile.MkdirAll(cacheDir); err != nil {
+		return err
+	}
+	unlock, lockErr := atomicfile.LockDir(cacheDir, 5*time.Second)
+	defer unlock()
+	pauses, _, _ := load(cacheDir) // a damaged file is about to be replaced
+	if pause.Until.After(pauses[host].Until) {
+		pauses[host] = pause
+	}
+	return cmp.Or(save(cacheDir, pauses), lockErr)
 }
 
-// Tidy removes the file once all its pauses have ended.
+// Tidy removes the file once all its pauses have ended. If the clock has been set back, it stores the
+// pauses as parse has shortened them, or each new process would count their whole length from its own start.
 func Tidy(cacheDir string) {
-	isOver := func() bool {
-		text, _ := read(cacheDir)
-		pauses, _, err := parse(text)
-		return text != nil && err == nil && len(pauses) == 0
-	}
-	if isOver() {
-		defer atomicfile.LockDir(cacheDir)()
-		if isOver() {
-			_ = os.Remove(Path(cacheDir))
-		}
+	unlock, err := atomicfile.LockDir(cacheDir, 0)
+	defer unlock()
+	switch pauses, shortened, loadErr := load(cacheDir); {
+	case errors.Is(err, atomicfile.ErrLocked), loadErr != nil:
+	case len(pauses) == 0:
+		_ = os.Remove(Path(cacheDir))
+	case shortened:
+		_ = save(cacheDir, pauses)
 	}
 }
 
-func update(cacheDir string, change func(map[string]Pause)) error {
-	file := atomicfile.Create(Path(cacheDir)) // this makes the directory, so that it can be locked
-	defer atomicfile.LockDir(cacheDir)()
-	text, _ := read(cacheDir)
-	pauses, _, _ := parse(text) // a damaged file is about to be replaced
-	change(pauses)
+func load(cacheDir string) (running map[string]Pause, shortened bool, err error) {
+	text, readErr := read(cacheDir)
+	running, shortened, err = parse(text)
+	return running, shortened, cmp.Or(readErr, err)
+}
+
+func save(cacheDir string, pauses map[string]Pause) error {
 	stored := content{format, map[string]time.Time{}, map[string]details{}}
 	for host, pause := range pauses {
 		stored.PausedUntil[host], stored.Details[host] = pause.Until.UTC(), details{pause.Length.Seconds(), pause.Ours}
 	}
-	text, _ = json.MarshalIndent(stored, "", "  ") // no time is over a day from now, so all encode
+	text, _ := json.MarshalIndent(stored, "", "  ") // no time is over a day from now, so all encode
+	file := atomicfile.Create(Path(cacheDir))
 	_, _ = file.Write(append(text, '\n'))
 	return file.Commit()
 }

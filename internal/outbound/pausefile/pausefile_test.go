@@ -1,6 +1,7 @@
 package pausefile
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -8,9 +9,11 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"rdap-redirector/internal/atomicfile"
 )
 
-func load(dir string) (map[string]Pause, error) { return (&Reader{CacheDir: dir}).Pauses() }
+func readAnew(dir string) (map[string]Pause, error) { return (&Reader{CacheDir: dir}).Pauses() }
 
 func TestPausesOfManyProcessesAreAllKept(t *testing.T) {
 	dir, until := filepath.Join(t.TempDir(), "new"), time.Now().Add(time.Hour).Round(0)
@@ -22,7 +25,7 @@ func TestPausesOfManyProcessesAreAllKept(t *testing.T) {
 	_ = Add(dir, "h0", Pause{Until: until.Add(-time.Minute)})
 	_ = Add(dir, "h1", Pause{Until: until.Add(time.Minute)})
 	_ = Add(dir, "over", Pause{Until: time.Now()})
-	pauses, err := load(dir)
+	pauses, err := readAnew(dir)
 	if err != nil || len(pauses) != 8 || !pauses["h0"].Until.Equal(until) || !pauses["h1"].Until.After(until) || !pauses["h2"].Ours || pauses["h3"].Ours {
 		t.Errorf("got %v, %v", pauses, err)
 	}
@@ -51,9 +54,17 @@ func TestAPauseFromAWrongClockDoesNotStartAnew(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()
 		_ = os.WriteFile(Path(dir), []byte(`{"format": 1, "paused_until": {"a": "2999-01-01T00:00:00Z"}}`), 0o600)
-		_, _ = load(dir)
+		before, _ := os.ReadFile(Path(dir))
+		_, _ = readAnew(dir)
+		unlock, _ := atomicfile.LockDir(dir, 0)
+		Tidy(dir)
+		unlock()
+		if after, _ := os.ReadFile(Path(dir)); !bytes.Equal(before, after) {
+			t.Error("the file was written by a reader, or without the lock")
+		}
+		Tidy(dir)
 		time.Sleep(time.Hour)
-		if pauses, err := load(dir); err != nil || time.Until(pauses["a"].Until) != 23*time.Hour {
+		if pauses, err := readAnew(dir); err != nil || time.Until(pauses["a"].Until) != 23*time.Hour {
 			t.Errorf("got %v, %v", pauses, err)
 		}
 	})

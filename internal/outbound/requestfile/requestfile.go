@@ -3,6 +3,7 @@
 package requestfile
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -39,10 +40,24 @@ type Keep struct {
 // least lets a process with a limit count what one without has just sent.
 var least = Keep{time.Minute, 120}
 
+// Record is what the processes know of one host.
+type Record struct {
+	Requests []Request `json:"requests"`      // in the order of their starts
+	Pace     Pace      `json:"pace,omitzero"` // is missing if an earlier release has written the file
+}
+
+// Pace is the turns that have been booked, as of a time. One of them passes in each interval.
+type Pace struct {
+	At       int64         `json:"at"` // as in a Request
+	Turns    float64       `json:"turns"`
+	Interval time.Duration `json:"interval_nanoseconds"`
+	Holds    time.Duration `json:"holds_nanoseconds"` // how long no slower process may change the interval
+}
+
 type content struct {
-	Host     string    `json:"host"`
-	Keep     Keep      `json:"keep"`
-	Requests []Request `json:"requests"` // in the order of their starts
+	Host string `json:"host"`
+	Keep Keep   `json:"keep"`
+	Record
 }
 
 // Dir is safe for concurrent use.
@@ -54,31 +69,28 @@ type Dir struct {
 // In returns the directory that a cache directory has for the files.
 func In(cacheDir string) *Dir { return &Dir{Path: filepath.Join(cacheDir, "requests.v1")} }
 
-func (d *Dir) lock() (unlock func()) {
+// Update lets change alter a host's record, and stores that. No other process gets between the two,
+// unless the lock cannot be had. It then goes on all the same, and returns that error.
+func (d *Dir) Update(host string, keep Keep, change func(*Record)) error {
+	if err := atomicfile.MkdirAll(d.Path); err != nil {
+		return err
+	}
 	patience := time.Second
 	if d.stuck.Load() {
 		patience = 0
 	}
-	unlock, busy := atomicfile.LockDirWithin(d.Path, patience)
-	d.stuck.Store(busy)
-	return unlock
-}
+	unlock, lockErr := atomicfile.LockDir(d.Path, patience)
+	defer unlock()
+	d.stuck.Store(lockErr != nil)
 
-// Update gives change a host's requests, and stores what it returns. No other process gets between the two.
-func (d *Dir) Update(host string, keep Keep, change func([]Request) []Request) error {
-	if err := os.MkdirAll(d.Path, 0o755); err != nil {
-		return err
-	}
-	defer d.lock()()
 	digest := sha256.Sum256([]byte(host)) // a redirect may name a host that is no file name
 	path := filepath.Join(d.Path, hex.EncodeToString(digest[:12])+".json")
 	stored := load(path)
-	next := content{Host: host, Keep: Keep{max(stored.Keep.Span, keep.Span, least.Span), max(stored.Keep.Count, keep.Count, least.Count)}}
-	next.Requests = change(current(stored.Requests, next.Keep))
-	if slices.Equal(next.Requests, stored.Requests) && next.Keep == stored.Keep {
-		return nil
-	}
-	return save(path, next)
+	keep = Keep{max(stored.Keep.Span, keep.Span, least.Span), max(stored.Keep.Count, keep.Count, least.Count)}
+	next := content{host, keep, Record{current(stored.Requests, keep), stored.Pace}}
+	change(&next.Record)
+	text, _ := json.Marshal(next) // its numbers are all finite
+	return cmp.Or(atomicfile.WriteUnsynced(path, append(text, '\n')), lockErr)
 }
 
 // Tidy removes the files that no longer matter, and what killed writers have left.
@@ -92,8 +104,9 @@ func (d *Dir) Tidy() {
 }
 
 func (d *Dir) removeIfOver(path string) {
-	defer d.lock()()
-	if stored := load(path); len(current(stored.Requests, stored.Keep)) == 0 {
+	unlock, err := atomicfile.LockDir(d.Path, 0)
+	defer unlock()
+	if stored := load(path); !errors.Is(err, atomicfile.ErrLocked) && len(current(stored.Requests, stored.Keep)) == 0 {
 		_ = os.Remove(path)
 	}
 }
@@ -129,20 +142,4 @@ func parse(text io.Reader) (stored content) {
 		return content{}
 	}
 	return stored
-}
-
-// save does not wait for the disk, as package atomicfile would. What a power cut loses would soon not matter.
-func save(path string, stored content) error {
-	temp, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".tmp")
-	if err != nil {
-		return err
-	}
-	_ = temp.Chmod(0o644) // some file systems have no modes
-	if err = errors.Join(json.NewEncoder(temp).Encode(stored), temp.Close()); err == nil {
-		err = os.Rename(temp.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(temp.Name())
-	}
-	return err
 }

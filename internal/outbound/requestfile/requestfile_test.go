@@ -1,25 +1,33 @@
 package requestfile
 
 import (
+	"errors"
 	"os"
 	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"rdap-redirector/internal/atomicfile"
 )
 
 // add returns how many requests the record had.
 func add(t *testing.T, d *Dir, host string, keep Keep) (had int) {
 	t.Helper()
-	err := d.Update(host, keep, func(requests []Request) []Request {
-		had = len(requests)
-		return append(requests, Between(time.Now(), time.Now()))
-	})
+	had, err := tryToAdd(d, host, keep)
 	if err != nil {
 		t.Error(err)
 	}
 	return had
+}
+
+func tryToAdd(d *Dir, host string, keep Keep) (had int, err error) {
+	err = d.Update(host, keep, func(record *Record) {
+		had = len(record.Requests)
+		record.Requests = append(record.Requests, Between(time.Now(), time.Now()))
+	})
+	return had, err
 }
 
 func TestNoProcessGetsBetweenAnothersReadAndWrite(t *testing.T) {
@@ -58,16 +66,32 @@ func TestAStoppedHolderOfTheLockIsWaitedForOnlyOnce(t *testing.T) {
 	cache := t.TempDir()
 	d := In(cache)
 	add(t, d, "a", Keep{})
-	unlock := In(cache).lock()
-	if had := add(t, d, "a", Keep{}); had != 1 || !d.stuck.Load() {
-		t.Errorf("got %d", had)
+	unlock, _ := atomicfile.LockDir(d.Path, 0)
+	if had, err := tryToAdd(d, "a", Keep{}); had != 1 || !d.stuck.Load() || !errors.Is(err, atomicfile.ErrLocked) {
+		t.Errorf("got %d, %v", had, err)
 	}
 	unlock()
 	for deadline := time.Now().Add(time.Minute); d.stuck.Load() && time.Now().Before(deadline); {
-		add(t, d, "a", Keep{})
+		_, _ = tryToAdd(d, "a", Keep{})
 	}
 	if _, err := os.Stat(d.Path); d.stuck.Load() || err != nil {
 		t.Errorf("it is still stuck: %v", err)
+	}
+}
+
+func TestTidyWaitsForNoLockAndRemovesNothingWithoutIt(t *testing.T) {
+	d := In(t.TempDir())
+	add(t, d, "a", Keep{})
+	left := d.Path + "/.killed.json.tmp1"
+	_ = os.WriteFile(left, nil, 0o600)
+	_ = os.Chtimes(left, time.Time{}, time.Now().Add(-time.Hour))
+	unlock, _ := atomicfile.LockDir(d.Path, 0)
+	for _, want := range []int{2, 1} {
+		d.Tidy()
+		if files, _ := os.ReadDir(d.Path); len(files) != want {
+			t.Errorf("got %v, want %d", files, want)
+		}
+		unlock()
 	}
 }
 
