@@ -75,18 +75,22 @@ func (r Request) loan(interval time.Duration) time.Duration {
 
 func (h *host) paused() time.Duration { return time.Until(h.pausedUntil) }
 
-// untilWithinLimits counts a request until a whole span after its end. We cannot know
-// when the server counted it, but it was no later than that.
-func (h *host) untilWithinLimits() (wait time.Duration) {
-	for _, limit := range h.limits {
-		switch room := limit.Count - h.inFlight; {
+func (h *host) untilWithinLimits() time.Duration {
+	return max(untilWithin(h.limits, h.ended, h.inFlight), time.Until(h.others.limitsAllow))
+}
+
+// untilWithin counts a request until a whole span after its end. We cannot know
+// when the server counted it, but it was no later than that. ended is in order.
+func untilWithin(limits []Limit, ended []time.Time, inFlight int) (wait time.Duration) {
+	for _, limit := range limits {
+		switch room := limit.Count - inFlight; {
 		case room <= 0:
 			wait = max(wait, limit.Span)
-		case room <= len(h.ended):
-			wait = max(wait, time.Until(h.ended[len(h.ended)-room].Add(limit.Span)))
+		case room <= len(ended):
+			wait = max(wait, time.Until(ended[len(ended)-room].Add(limit.Span)))
 		}
 	}
-	return max(wait, time.Until(h.others.limitsAllow))
+	return wait
 }
 
 func (h *host) longestSpan() (span time.Duration) {

@@ -98,7 +98,7 @@ func (p *Pacer) claim(t *Turn, r Request) bool {
 	found, isFree := h.others, true // only a claim changes h.others
 	p.updateRecord(h, func(record *requestfile.Record) {
 		t.began = time.Now()
-		found.limitsAllow = h.limitsAfter(record.Requests, t.began)
+		found.limitsAllow = t.began.Add(untilWithin(h.limits, record.Ends(), 0))
 		isFree = !found.limitsAllow.After(t.began)
 		// A turn that is missed has gone. Otherwise all that were booked before a pause would be used at its end.
 		if isFree && (!found.isBooked || t.began.Sub(found.paceAllows) > max(h.fullInterval, slack)) {
@@ -134,7 +134,7 @@ func book(record *requestfile.Record, interval time.Duration, now time.Time) tim
 	}
 	pace := &record.Pace
 	if count := len(record.Requests); pace.Interval <= 0 && count > 0 { // take it that the burst is used up
-		*pace = requestfile.Pace{At: record.Requests[count-1].Start().UnixMicro(), Turns: float64(min(count, burst)), Interval: interval}
+		*pace = requestfile.Pace{At: record.Requests[count-1][0], Turns: float64(min(count, burst)), Interval: interval}
 	}
 	elapsed := max(now.Sub(time.UnixMicro(pace.At)), 0)
 	turns := min(max(pace.Turns-float64(elapsed)/float64(max(pace.Interval, 1)), 0), maxBooked)
@@ -167,18 +167,6 @@ func (p *Pacer) updateRecord(h *host, change func(*requestfile.Record)) {
 	h.recordMu.Lock()
 	defer h.recordMu.Unlock()
 	s.warnOnce("cannot share the pace with other processes, so this one counts only its own requests", s.requests.Path, s.requests.Update(h.name, keep, change))
-}
-
-// limitsAfter returns when this process's limits allow another request.
-func (h *host) limitsAfter(requests []requestfile.Request, now time.Time) time.Time {
-	var wait time.Duration
-	byEnd := slices.SortedFunc(slices.Values(requests), func(a, b requestfile.Request) int { return a.End().Compare(b.End()) })
-	for _, limit := range h.limits {
-		if len(byEnd) >= limit.Count {
-			wait = max(wait, byEnd[len(byEnd)-limit.Count].End().Sub(now)+limit.Span)
-		}
-	}
-	return now.Add(wait)
 }
 
 // HeldByOthers returns how long each host's queue still waits for the requests of other processes.

@@ -25,12 +25,6 @@ type Request [2]int64
 // Between returns a Request.
 func Between(start, end time.Time) Request { return Request{start.UnixMicro(), end.UnixMicro()} }
 
-// Start is when it was sent.
-func (r Request) Start() time.Time { return time.UnixMicro(r[0]) }
-
-// End is when it was over.
-func (r Request) End() time.Time { return time.UnixMicro(r[1]) }
-
 // Keep is how much of a record somebody needs. A file keeps the most that any of its writers has needed.
 type Keep struct {
 	Span  time.Duration `json:"nanoseconds"`
@@ -44,6 +38,15 @@ var least = Keep{time.Minute, 120}
 type Record struct {
 	Requests []Request `json:"requests"`      // in the order of their starts
 	Pace     Pace      `json:"pace,omitzero"` // is missing if an earlier release has written the file
+}
+
+// Ends returns when the requests were over, in that order.
+func (r *Record) Ends() (ends []time.Time) {
+	for _, request := range r.Requests {
+		ends = append(ends, time.UnixMicro(request[1]))
+	}
+	slices.SortFunc(ends, time.Time.Compare)
+	return ends
 }
 
 // Pace is the turns that have been booked, as of a time. One of them passes in each interval.

@@ -100,7 +100,7 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		stored := parse(strings.NewReader(text))
 		for _, r := range current(stored.Requests, stored.Keep) {
-			if time.Until(r.Start()) > 0 || time.Until(r.End()) > time.Second {
+			if time.Until(time.UnixMicro(r[0])) > 0 || time.Until(time.UnixMicro(r[1])) > time.Second {
 				t.Errorf("got %v", r)
 			}
 		}

@@ -51,7 +51,7 @@ type Job struct {
 
 // progress is how far a job's present step has got.
 type progress struct {
-	entry   *outbound.Hop // where each try starts, if that is not the step's own URL
+	entry   *outbound.Hop // where each try starts; nil for the Target
 	next    *outbound.Hop // of a try that is unfinished
 	sends   int
 	failure *failure // of the last try
@@ -77,7 +77,7 @@ type run struct {
 
 	open          map[*Job]bool    // not yet settled
 	lanes         map[string]*lane // by host
-	inLanes       byStage
+	inLanes       census
 	heldBytes     int // of the records that wait for their registrar's
 	journalFailed bool
 	explained     map[string]bool // by host

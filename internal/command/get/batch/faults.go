@@ -41,7 +41,7 @@ func (r *run) givenUp(l *lane, last answer) *failure {
 	case outbound.IsUntrusted(last.Err) && !ofProxy:
 		cause = "its certificate is not trusted: " + cause
 	case !outbound.IsBarred(last.Err):
-		cause = fmt.Sprintf("%d requests in a row failed, the last with: %s", l.rule.FailuresInARow(), cause)
+		cause = fmt.Sprintf("%d requests in a row failed, the last with: %s", l.rule.FailuresInARow, cause)
 	}
 	r.GivenUp[l.host] = cause
 	return &failure{url: last.URL, why: l.host + " was given up, as " + cause + ".", help: help(last.Result, mayHelp)}

@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"context"
 	"net/url"
-	"slices"
 	"sync"
 	"time"
 
-	"rdap-redirector/internal/command/get/batch/retry"
 	"rdap-redirector/internal/command/get/facts"
+	"rdap-redirector/internal/command/get/retry"
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/records"
 	"rdap-redirector/internal/query"
@@ -18,44 +17,23 @@ import (
 // maxHeld bounds the records that wait in memory for a slow registrar. Beyond it the registries wait too.
 const maxHeld = 48 << 20
 
-// A job goes through these stages in order, and may skip some.
-const (
-	atRegistry  = 0
-	referred    = 1 // is added once the registry or the registrar has redirected it to another host
-	atRegistrar = 2
-)
+// census counts jobs. One is begun once a host has passed it on, by a redirect or by a link to the registrar.
+type census struct{ new, begun int }
 
-// byStage counts jobs.
-type byStage [atRegistrar + referred + 1]int
+func (job *Job) isBegun() bool { return job.entry != nil }
 
-func (s *byStage) earliest() int {
-	return slices.IndexFunc(s[:], func(jobs int) bool { return jobs > 0 })
-}
-
-func (s *byStage) all() (jobs int) {
-	for _, count := range s {
-		jobs += count
+func (c *census) add(job *Job, change int) {
+	if job.isBegun() {
+		c.begun += change
+	} else {
+		c.new += change
 	}
-	return jobs
-}
-
-func (job *Job) stage() (stage int) {
-	if job.link != nil {
-		stage = atRegistrar
-	}
-	if job.entry != nil {
-		stage += referred
-	}
-	return stage
 }
 
 // hop returns a job's next request.
 func (job *Job) hop() outbound.Hop {
 	if hop := cmp.Or(job.next, job.entry); hop != nil {
 		return *hop
-	}
-	if job.link != nil {
-		return outbound.Hop{URL: job.link}
 	}
 	first, _ := url.Parse(job.Target.URL)
 	return outbound.Hop{URL: cmp.Or(first, &url.URL{})} // the client reports a URL that cannot be read
@@ -65,7 +43,7 @@ func (job *Job) hop() outbound.Hop {
 type lane struct {
 	host     string
 	rule     *retry.Host[*Job]
-	jobs     byStage
+	jobs     census
 	underWay int
 	timer    *time.Timer
 	withdraw func()   // takes back the request that waits for the host's next turn; nil if none does
@@ -79,7 +57,7 @@ func (r *run) enqueue(job *Job) {
 		return
 	}
 	r.count(l, job, 1)
-	l.rule.Add(job, job.stage() != atRegistry) // a row that has been begun goes first, as it may hold a record
+	l.rule.Add(job, job.isBegun()) // a row that has been begun goes first, as it may hold a record
 	l.timer.Reset(0)
 }
 
@@ -96,19 +74,18 @@ func (r *run) laneOf(host string) *lane {
 }
 
 func (r *run) count(l *lane, job *Job, change int) {
-	l.jobs[job.stage()] += change
-	r.inLanes[job.stage()] += change
+	l.jobs.add(job, change)
+	r.inLanes.add(job, change)
 }
 
 // advance sends a lane's next request, if it is time for that.
 func (r *run) advance(l *lane) {
 	isFull := r.heldBytes > maxHeld
-	freesMemory := l.jobs[atRegistrar]+l.jobs[atRegistrar+referred] > 0
-	if l.withdraw != nil || l.underWay >= records.FetchesPerHost || isFull && !freesMemory {
+	if l.withdraw != nil || l.underWay >= records.FetchesPerHost || isFull && l.jobs.begun == 0 {
 		return
 	}
-	// Any job at an earlier stage may yet come here, unless the registries are waiting for this lane.
-	more := r.inLanes.earliest() < l.jobs.earliest() && !isFull
+	// Any other lane's new job may yet be passed on to this one, unless the registries are waiting for memory.
+	more := l.jobs.new == 0 && r.inLanes.new > 0 && !isFull
 	if request, wait := l.rule.Next(time.Now(), more); request != nil {
 		r.send(l, request)
 	} else if wait > 0 {
@@ -132,7 +109,7 @@ func (r *run) send(l *lane, request *retry.Request[*Job]) {
 	job := request.Row
 	hop, target, link := job.hop(), job.Target, job.link
 	// Only on a connection of its own can a request that the host drops be told from one that was merely lost.
-	hop.Fresh = hop.Fresh || l.rule.IsSlowed()
+	hop.Fresh = hop.Fresh || l.rule.Gap > 0
 	wanted, withdraw := context.WithCancel(context.Background())
 	l.withdraw = withdraw
 	l.underWay++
@@ -184,7 +161,7 @@ func (r *run) read(visit *records.Visit, res *records.Result, target query.Targe
 // timeAtThePace is what the busiest lane needs, if nothing but its pace, limits and pause holds it up.
 func (r *run) timeAtThePace(pauses map[string]time.Time) (longest time.Duration) {
 	for _, l := range r.lanes {
-		if jobs := l.jobs.all(); jobs > 0 {
+		if jobs := l.jobs.new + l.jobs.begun; jobs > 0 {
 			longest = max(longest, max(time.Until(pauses[l.host]), 0)+r.Records.Pacing.Rates.TimeFor(l.host, jobs))
 		}
 	}

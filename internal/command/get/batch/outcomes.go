@@ -49,7 +49,7 @@ func (r *run) take(job *Job, a answer) {
 		if a.isKept { // it can be read again, so it need not wait in memory
 			outcome.Record = nil
 		}
-		job.found, job.link, job.progress = &outcome, a.link, progress{}
+		job.found, job.link, job.progress = &outcome, a.link, progress{entry: &outbound.Hop{URL: a.link}}
 		r.heldBytes += len(outcome.Record)
 		r.start(job)
 		return

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 
-	"rdap-redirector/internal/command/get/batch/retry"
+	"rdap-redirector/internal/command/get/retry"
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/pacer"
 )
@@ -43,7 +43,7 @@ func (r *run) receive(l *lane, request *retry.Request[*Job], a answer) {
 	case isOwn && r.isPausedTooLong(a):
 		r.endLane(l, r.pausedTooLong(a))
 		delete(r.lanes, l.host) // rows that come after the pause get a new lane
-	case ending == retry.GivenUp, isOwn && outbound.IsBarred(a.Err) && !l.rule.HasAnswered():
+	case ending == retry.GivenUp, isOwn && outbound.IsBarred(a.Err) && l.rule.Answers == 0:
 		r.endLane(l, r.givenUp(l, a))
 	case ending == retry.NoPasses:
 		r.endLane(l, nil)

@@ -36,6 +36,11 @@ type Options struct {
 
 // Host holds the rows for one host, and says which to send when.
 type Host[Row any] struct {
+	// The caller may read these.
+	Answers        int
+	FailuresInARow int           // across passes
+	Gap            time.Duration // 0 while the rate alone sets the pace
+
 	options Options
 
 	unfinished []Row // in the middle of a try
@@ -48,10 +53,7 @@ type Host[Row any] struct {
 	futilePasses int // later passes in a row with no answer
 	streak       int // failures in a row in this pass, and the waits that a pause has skipped
 
-	answers, failures int // in all
-	inARow            int // failures, across passes
-
-	gap                            time.Duration // 0 while the rate alone sets the pace
+	failures                       int // in all
 	lastSent, notBefore, pauseEnds time.Time
 }
 
@@ -84,10 +86,10 @@ func (h *Host[Row]) Next(now time.Time, more bool) (request *Request[Row], wait 
 	if h.left() == 0 && h.underWay == 0 && len(h.failed) > 0 && !more {
 		h.endFirstPass(now)
 	}
-	if h.left() == 0 || h.inARow > 0 && h.underWay > 0 {
+	if h.left() == 0 || h.FailuresInARow > 0 && h.underWay > 0 {
 		return nil, 0
 	}
-	if wait := max(h.notBefore.Sub(now), h.lastSent.Add(h.gap).Sub(now)); wait > 0 {
+	if wait := max(h.notBefore.Sub(now), h.lastSent.Add(h.Gap).Sub(now)); wait > 0 {
 		return nil, wait
 	}
 	h.underWay++
@@ -102,7 +104,7 @@ func (h *Host[Row]) pick() Row {
 		return take(&h.unfinished, 0)
 	}
 	i := 0
-	if h.inARow > 0 && !h.isLaterPass {
+	if h.FailuresInARow > 0 && !h.isLaterPass {
 		i = h.options.Random(h.left())
 	}
 	if i < len(h.ahead) {
@@ -190,30 +192,30 @@ func (h *Host[Row]) putBack(row Row, outcome Outcome) {
 func (h *Host[Row]) leastGap() time.Duration { return cmp.Or(h.options.Interval, gapWithNoRate) }
 
 func (h *Host[Row]) countAnswer(now time.Time) {
-	h.answers++
-	h.passAnswered, h.streak, h.inARow = true, 0, 0
+	h.Answers++
+	h.passAnswered, h.streak, h.FailuresInARow = true, 0, 0
 	if h.isLaterPass || now.Before(h.pauseEnds.Add(gapHolds)) {
 		return
 	}
-	h.gap -= h.gap / 10
-	if h.gap <= h.leastGap() {
-		h.gap = 0
+	h.Gap -= h.Gap / 10
+	if h.Gap <= h.leastGap() {
+		h.Gap = 0
 	}
 }
 
 func (h *Host[Row]) countFailure() {
 	h.failures++
-	h.inARow++
+	h.FailuresInARow++
 	h.streak++
-	h.gap = min(2*max(h.gap, h.leastGap()), maxGap)
+	h.Gap = min(2*max(h.Gap, h.leastGap()), maxGap)
 }
 
 // startWait reports false if the host has had its last wait.
 func (h *Host[Row]) startWait(sent time.Time, pause time.Duration) bool {
 	allowed := 5
-	if h.answers >= 20 {
+	if h.Answers >= 20 {
 		allowed = 9
-	} else if h.answers > 0 {
+	} else if h.Answers > 0 {
 		allowed = 7
 	}
 	if h.streak > allowed {
@@ -235,7 +237,7 @@ func (h *Host[Row]) waitFor(wait time.Duration, from time.Time) bool {
 }
 
 func (h *Host[Row]) endFirstPass(now time.Time) {
-	if h.answers == 0 && !h.options.Hurried { // its waits go on
+	if h.Answers == 0 && !h.options.Hurried { // its waits go on
 		h.due, h.failed = h.failed, nil
 		return
 	}
@@ -267,12 +269,3 @@ func (h *Host[Row]) Drain() []Row {
 	h.unfinished, h.ahead, h.due, h.failed = nil, nil, nil, nil
 	return rows
 }
-
-// HasAnswered reports whether the host has ever done so.
-func (h *Host[Row]) HasAnswered() bool { return h.answers > 0 }
-
-// IsSlowed reports whether failures have left a gap between the host's requests.
-func (h *Host[Row]) IsSlowed() bool { return h.gap > 0 }
-
-// FailuresInARow leaves out the requests that were already on their way at a failure.
-func (h *Host[Row]) FailuresInARow() int { return h.inARow }

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"rdap-redirector/internal/command/get/batch/retry"
+	"rdap-redirector/internal/command/get/retry"
 )
 
 // timeline is a host, and what the rule does with it.
