@@ -162,7 +162,7 @@ func (r *run) settle(job *Job, outcome report.Outcome) {
 	if job.found != nil {
 		r.heldBytes -= len(job.found.Record)
 	}
-	outcome.Detail = join(job.Target.SetAside, otherName(job.Path, outcome.Facts), expiriesDiffer(outcome.Facts), outcome.Detail)
+	outcome.Detail = join(job.Target.SetAside, otherName(job.Path, outcome.Facts), expiriesDiffer(outcome.Facts), mayBeUnpaid(outcome.Facts), outcome.Detail)
 	if r.err == nil {
 		r.err = r.Settle(job.Rows, outcome)
 	}

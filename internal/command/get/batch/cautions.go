@@ -3,6 +3,7 @@ package batch
 import (
 	"fmt"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -54,4 +55,14 @@ func expiriesDiffer(f facts.Facts) string {
 		return ""
 	}
 	return fmt.Sprintf("The registrar's expiry, %s, differs from the registry's, %s.", registrars, registrys)
+}
+
+var autoRenew = regexp.MustCompile(`(?i)auto ?renew`)
+
+// mayBeUnpaid is for a name to which the registry has added a year by itself (RFC 3915, 3.1).
+func mayBeUnpaid(f facts.Facts) string {
+	if !autoRenew.MatchString(f.Text(facts.Status)) || f.Text(facts.RegistrarExpires) != "" {
+		return ""
+	}
+	return "The registry has renewed this name by itself, so it may be unpaid. Only the registrar's record, which --registrar asks for, has the true expiry."
 }

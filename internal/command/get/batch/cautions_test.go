@@ -17,6 +17,7 @@ func expiring(registrys, registrars string) http.HandlerFunc {
 
 func TestWhatDetailSaysInARunAndInAResumedOne(t *testing.T) {
 	const none = "not-found This was a search, and it had no results. That does not show that any name is free."
+	const unpaid = "found The registry has renewed this name by itself, so it may be unpaid. Only the registrar's record, which --registrar asks for, has the true expiry."
 	for _, c := range []struct {
 		path   string
 		answer http.HandlerFunc
@@ -24,6 +25,9 @@ func TestWhatDetailSaysInARunAndInAResumedOne(t *testing.T) {
 	}{
 		{"/domain/a.zz", expiring("2027-12-14", "2027-12-13"), "found "},
 		{"/domain/a.zz", expiring("2027-12-14", "2027-12-16"), "found The registrar's expiry, 2027-12-16, differs from the registry's, 2027-12-14."},
+		{"/domain/a.zz", testkit.File(`{"handle": "A", "status": ["auto renew period"]}`), unpaid},
+		{"/domain/a.zz", testkit.File(`{"handle": "A", "status": ["ok", "autoRenewPeriod"]}`), unpaid},
+		{"/domain/a.zz", testkit.File(`{"handle": "A", "status": ["auto renew period"], "events": [{"eventAction": "registrar expiration", "eventDate": "2027-01-01"}]}`), "found "},
 		{"/domain/xn--9ca.zz", testkit.File(`{"ldhName": "e.zz"}`), "found This is the record of another name, e.zz, and not that of xn--9ca.zz."},
 		{"/nameserver/ns.a.zz", testkit.File(`{"ldhName": "a.zz"}`), "found This is the record of another name, a.zz, and not that of ns.a.zz."},
 		{"/domain/xn--9ca.zz", testkit.File(`{"ldhName": "É.ZZ."}`), "found "},

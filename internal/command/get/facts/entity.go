@@ -13,6 +13,7 @@ type entity struct {
 	Handle     text
 	Roles      list[text]
 	VCardArray list[json.RawMessage]
+	JSContact  json.RawMessage `json:"jscontact_card"`
 	Entities   json.RawMessage
 }
 
@@ -53,8 +54,12 @@ type property struct {
 	value text
 }
 
-// properties returns those of a name whose value is no placeholder.
-func (e entity) properties(name string) (found []property) {
+// properties returns those of a name whose value is no placeholder, from either kind of card.
+func (e entity) properties(name string) []property {
+	return slices.DeleteFunc(append(e.fromJCard(name), e.fromJSContact(name)...), func(p property) bool { return placeholder.MatchString(string(p.value)) })
+}
+
+func (e entity) fromJCard(name string) (found []property) {
 	if len(e.VCardArray) < 2 {
 		return nil
 	}
@@ -68,7 +73,7 @@ func (e entity) properties(name string) (found []property) {
 		var p property
 		var values list[text] // an org may list its units after its name
 		_, _ = json.Unmarshal(parts[1], &p), json.Unmarshal(parts[3], &values)
-		if len(values) > 0 && !placeholder.MatchString(string(values[0])) {
+		if len(values) > 0 {
 			p.value = values[0]
 			found = append(found, p)
 		}

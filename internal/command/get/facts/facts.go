@@ -23,13 +23,13 @@ var All = []Fact{
 	one("range", (*record).numberRange),
 	one("country", func(r *record) string { return string(r.Country) }),
 	one("registered", func(r *record) string { return r.day("registration") }),
-	one("changed", func(r *record) string { return r.day("last changed") }),
+	one("changed", func(r *record) string { return r.day("last changed", "last update") }),
 	// The last two events are reported of .is and .kg.
 	one(Expires, func(r *record) string {
 		return r.day("expiration", "registrar expiration", "soft expiration", "record expires")
 	}),
 	one(RegistrarExpires, func(r *record) string { return r.day("registrar expiration") }),
-	many("status", (*record).statuses),
+	many(Status, (*record).statuses),
 	one("registrar", func(r *record) string { return r.leastNested(withRole("registrar", entity.name)) }),
 	one("holder", func(r *record) string { return first(r.level(0), withRole("registrant", entity.name)) }),
 	one("abuse", (*record).abuse),
@@ -42,6 +42,7 @@ const (
 	Name             = "name"
 	Expires          = "expires"
 	RegistrarExpires = "registrar_expires"
+	Status           = "status"
 )
 
 func one(name string, read func(*record) string) Fact {

@@ -1,6 +1,7 @@
 package facts_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -34,6 +35,11 @@ func entity(role, more string, properties ...string) string {
 		card = append(card, fmt.Sprintf(`[%q, {%s}, "text", %s]`, name, parameters, testkit.Must(json.Marshal(value))))
 	}
 	return fmt.Sprintf(`{%s "roles": ["other", %q], "vcardArray": ["vcard", [%s]]}`, more, role, strings.Join(card, ","))
+}
+
+// card is an entity with a card in JSContact. Its handle is IBM.
+func card(role, members string) string {
+	return fmt.Sprintf(`{"handle": "IBM", "roles": [%q], "jscontact_card": {%s}}`, role, members)
 }
 
 func entities(list ...string) string { return `"entities": [` + strings.Join(list, ",") + "]," }
@@ -78,6 +84,16 @@ var records = []struct{ members, want string }{
 	{entities(entity("registrant", `"handle": "KEEPER",`, "fn=KEEPER"), entity("registrant", `"handle": "KEEPER",`, "fn=Keeper", "kind=individual")), "||[]|||"},
 	{entities(entity("registrant", `"handle": "C0657",`, "fn=C0657", "kind=org")), "||[]|||"},
 
+	{entities(card("registrant", `"name": {"full": "Desk"}, "organizations": {"b": {"name": "Branch"}, "a": {"name": "Acme"}}`), card("registrar", `"name": {"full": "Shop"}`)), "||[]|Shop|Acme|"},
+	{entities(card("registrant", `"name": {"full": "Alice"}, "organizations": {"a": {"name": "Redacted"}, "b": 7}`)), "||[]||Alice|"},
+	{entities(card("registrant", `"name": {"full": "IBM"}`)), "||[]|||"},
+	{entities(card("registrant", `"name": {"full": "IBM"}, "kind": "org"`)), "||[]||IBM|"},
+	{entities(card("registrant", `"name": "odd", "emails": [], "organizations": {"a": {"name": "Acme"}}`)), "||[]||Acme|"},
+	{entities(card("abuse", `"emails": {"a": {"address": "a@x"}, "b": {"address": "b@x", "pref": 1}}`)), "||[]|||b@x"},
+	{entities(card("technical", `"emails": {"a": {"address": "a@x"}, "b": {"address": "b@x", "label": "abuse"}}`)), "||[]|||b@x"},
+	{entities(card("abuse", `"links": {"a": {"uri": "mailto:a@x"}, "b": {"kind": "contact", "uri": "mailto:b@x"}}`)), "||[]|||b@x"},
+	{entities(entity("registrant", `"jscontact_card": {"name": {"full": "Second"}},`, "fn=First")), "||[]||First|"},
+
 	{`"events": [{"eventAction": "soft expiration", "eventDate": "2027-01-01"}],`, "|2027-01-01|[]|||"},
 	{`"events": [{"eventAction": "Record expires", "eventDate": "2027-01-01"}],`, "|2027-01-01|[]|||"},
 	{`"events": [{"eventAction": "soft expiration", "eventDate": "2027-01-01"}, {"eventAction": "expiration", "eventDate": "2028-01-01"}],`, "|2028-01-01|[]|||"},
@@ -99,12 +115,19 @@ var furtherFacts = map[string]string{
 	`{"ldhName": "A.Example.", "name": "other", "remarks": [{"description": ["No"]}]}`:                                                            "name:[a.example]",
 	`{"objectClassName": "entity", "vcardArray": ["vcard", [["fn", {}, "text", "Acme"]]]}`:                                                        "name:[Acme]",
 	`{"objectClassName": "autnum", "name": "Acme-AS", "country": "NL"}`:                                                                           "country:[NL] name:[Acme-AS]",
-	`{"nameservers": [{"ldhName": "NS1.Example."}, 7, {}, {"ldhName": "b.example"}]}`:                                                             "nameservers:[ns1.example b.example]",
+	`{"nameservers": [{"ldhName": "NS1.Example."}, 7, {}, {"ldhName": "b.example"}]}`:                                                             "nameservers:[b.example ns1.example]",
 	`{"secureDNS": {"delegationSigned": true}}`:                                                                                                   "dnssec:[signed]",
 	`{"secureDNS": {"delegationSigned": "false"}}`:                                                                                                "dnssec:[unsigned]",
 	`{"secureDNS": {"zoneSigned": true, "delegationSigned": null}}`:                                                                               "",
 	`{"events": [{"eventAction": "last changed", "eventDate": "2020-01-01T23:00:00-02:00"}]}`:                                                     "changed:[2020-01-02]",
 	`{"events": [{"eventAction": "last update of RDAP database", "eventDate": "2020-01-01"}]}`:                                                    "",
+	`{"secureDNS": {"keyData": [{"publicKey": "AAAA"}]}}`:                                                                                         "dnssec:[signed]",
+	`{"secureDNS": {"dsData": [{"keyTag": 7}], "delegationSigned": null}}`:                                                                        "dnssec:[signed]",
+	`{"secureDNS": {"dsData": [{"keyTag": 7}], "delegationSigned": false}}`:                                                                       "dnssec:[unsigned]",
+	`{"secureDNS": {"dsData": [{}], "keyData": null}}`:                                                                                            "",
+	`{"events": [{"eventAction": "last update", "eventDate": "2020-01-01"}]}`:                                                                     "changed:[2020-01-01]",
+	`{"startAutnum": 1, "remarks": [{"description": ["Abuse contact for 'AS1' is 'a@x'", "It failed."]}, {"description": ["Plain"]}]}`:            "description:[Plain]",
+	`{"startAutnum": 1, "remarks": [{"title": "Remark", "description": ["Plain"]}]}`:                                                              "description:[Plain]",
 	`{"startAutnum": 7, "endAutnum": 7}`:                                                                                                          "",
 	`{"startAutnum": "7", "endAutnum": 9}`:                                                                                                        "range:[7 - 9]",
 	`{"startAddress": "193.0.8.0/32", "endAddress": "193.0.10.255/32"}`:                                                                           "range:[193.0.8.0 - 193.0.10.255]",
@@ -173,7 +196,7 @@ func TestSearchResults(t *testing.T) {
 var realNumbers = map[string]string{
 	"/autnum/703": "UUNET||701 - 705|", "/autnum/2914": "NTT-LTD-2914|||", "/autnum/2515": "JPNIC|Japan Network Information Center||JP",
 	"/autnum/8283": "COLOCLUE-AS|Netwerkvereniging Coloclue, Amsterdam, Netherlands||", "/autnum/53170": "ASN53170|||BR", "/autnum/27648": "|||",
-	"/ip/93.192.0.0": "DTAG-DIAL25|Deutsche Telekom AG|93.192.0.0/11|DE", "/ip/41.0.0.0": "||41.0.0.0/16|ZA",
+	"/ip/93.192.0.0": "DTAG-DIAL25|Deutsche Telekom AG|93.192.0.0/11|DE", "/ip/41.0.0.0": "|Vodacom Bussiness (ASN 36994)|41.0.0.0/16|ZA",
 	"/ip/1.1.1.0": "APNIC-LABS|APNIC and Cloudflare DNS Resolver project|1.1.1.0/24|AU", "/ip/2001:43f8:7b0::": "ORG-TA38-AFRINIC||2001:43f8:7b0::/48|KE",
 	"/ip/146.20.154.134": "RSPC-C9D2AACE-8A88-4E87-9A7A-611FFFC095A8||146.20.154.134/31|",
 }
@@ -197,7 +220,7 @@ func checkFurtherFacts(t *testing.T, query string, body []byte, f facts.Facts) {
 		at, err := time.Parse(time.RFC3339, e.EventDate)
 		days[e.EventAction] = map[bool]string{true: at.UTC().Format(time.DateOnly), false: e.EventDate[:10]}[err == nil]
 	}
-	if f.Text("changed") != days["last changed"] || f.Text("registrar_expires") != days["registrar expiration"] {
+	if f.Text("changed") != cmp.Or(days["last changed"], days["last update"]) || f.Text("registrar_expires") != days["registrar expiration"] {
 		t.Errorf("%s: got %v, and the events are %v", query, f, days)
 	}
 }

@@ -19,12 +19,20 @@ type record struct {
 	Status                                  list[text]
 	Remarks                                 list[remark]
 	Nameservers                             list[struct{ LDHName text }]
-	SecureDNS                               list[struct{ DelegationSigned scalar }]
+	SecureDNS                               list[secureDNS]
 
 	levels [][]entity // those that have been read
 }
 
 type event struct{ EventAction, EventDate text }
+
+type secureDNS struct {
+	DelegationSigned scalar
+	KeyData, DSData  list[key]
+}
+
+// key is a key or a DS record.
+type key struct{ Algorithm, KeyTag, Digest, PublicKey scalar }
 
 type remark struct {
 	Title, Type text
@@ -65,7 +73,15 @@ func (r *record) description() string {
 		}
 		return ""
 	}
-	return cmp.Or(firstLine(func(m remark) bool { return m.Title.is("description") }), firstLine(func(m remark) bool { return m.Title == "" && m.Type == "" }))
+	return cmp.Or(firstLine(func(m remark) bool { return m.Title.is("description") }), firstLine(remark.isPlain))
+}
+
+// isPlain is true for a remark that the network's holder has written. AFRINIC gives those the title "Remark".
+// RIPE puts one of its own first, where an abuse contact has failed its validation.
+func (m remark) isPlain() bool {
+	all := slices.Concat(m.Description...)
+	isOnAbuse := len(all) > 0 && strings.HasPrefix(string(all[0]), "Abuse contact for")
+	return (m.Title == "" || m.Title.is("remark")) && m.Type == "" && !isOnAbuse
 }
 
 func (r *record) statuses() (statuses []string) {
@@ -79,6 +95,7 @@ func (r *record) nameservers() (names []string) {
 	for _, server := range r.Nameservers {
 		names = append(names, hostName(server.LDHName))
 	}
+	slices.Sort(names) // their order means nothing, and some registries shuffle it
 	return names
 }
 
@@ -86,7 +103,12 @@ func (r *record) dnssec() string {
 	if len(r.SecureDNS) == 0 {
 		return ""
 	}
-	return map[scalar]string{"true": "signed", "false": "unsigned"}[r.SecureDNS[0].DelegationSigned]
+	s := r.SecureDNS[0]
+	hasKey := slices.ContainsFunc(slices.Concat(s.KeyData, s.DSData), func(k key) bool { return k != key{} })
+	if s.DelegationSigned == "" && hasKey {
+		return "signed"
+	}
+	return map[scalar]string{"true": "signed", "false": "unsigned"}[s.DelegationSigned]
 }
 
 // abuse takes the address of an entity that has that role. Failing that, it takes one that is marked for abuse.
