@@ -73,7 +73,7 @@ func (in *invocation) get(ctx context.Context) int {
 	}
 	decider := decision.Of(s.redirector)
 	awaitStats := in.statsOnDemand(ctx, s)
-	rows, err := get.Read(in.queries(decider, sheet), func(text string) decision.Decision {
+	rows, err := get.Read(in.queries(decider, list.Options{Sheet: sheet, MaxRows: get.MaxRows}), func(text string) decision.Decision {
 		awaitStats(text)
 		return decider.Decide(text)
 	})

@@ -56,7 +56,7 @@ func (in *invocation) lookup(ctx context.Context) int {
 	decider := decision.Of(s.redirector)
 	status := exitOK
 	awaitStats := in.statsOnDemand(ctx, s)
-	for row, err := range in.queries(decider, nil) {
+	for row, err := range in.queries(decider, list.Options{}) {
 		if err != nil {
 			return in.fail(exitUsage, fmt.Errorf("%s: %w", in.inputName(), err))
 		}

@@ -72,8 +72,9 @@ func (in *invocation) inputInfo() fs.FileInfo {
 	return info
 }
 
-// queries yields the operands, and for "-" or no operand the rows of the list. sheet may be nil.
-func (in *invocation) queries(decider decision.Decider, sheet *list.Sheet) iter.Seq2[list.Row, error] {
+// queries yields the operands, and for "-" or no operand the rows of the list. It adds the flags to the options.
+func (in *invocation) queries(decider decision.Decider, options list.Options) iter.Seq2[list.Row, error] {
+	options.Column, options.Typed, options.Classify, options.Say = in.column, in.StdinIsTerminal, decider.Classify, in.say
 	operands := in.operands
 	if len(operands) == 0 {
 		operands = []string{"-"}
@@ -89,7 +90,7 @@ func (in *invocation) queries(decider decision.Decider, sheet *list.Sheet) iter.
 			if in.StdinIsTerminal {
 				fmt.Fprintln(in.Stderr, "Type one query on each line; end with Ctrl-D.")
 			}
-			for row, err := range list.Rows(in.Stdin, list.Options{Column: in.column, Typed: in.StdinIsTerminal, Classify: decider.Classify, Say: in.say, Sheet: sheet}) {
+			for row, err := range list.Rows(in.Stdin, options) {
 				if !yield(row, err) {
 					return
 				}

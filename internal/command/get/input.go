@@ -2,6 +2,7 @@
 package get
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"strings"
@@ -16,12 +17,15 @@ import (
 
 // A list is read whole before any registry is asked, so that its order does not matter, and equal queries are known.
 const (
-	maxRows  = 1_000_000
+	// MaxRows bounds the rows that hold a query.
+	MaxRows  = 1_000_000
 	maxBytes = 256 << 20
 )
 
+var errTooLong = fmt.Errorf("the list has over %d rows, or over %d MiB of queries, so no registry was asked; split it", MaxRows, maxBytes>>20)
+
 // NewSheet returns one with those limits. It has room for as many rows again that hold no query.
-func NewSheet() *list.Sheet { return &list.Sheet{MaxRows: 2 * maxRows, MaxBytes: maxBytes} }
+func NewSheet() *list.Sheet { return &list.Sheet{MaxRows: 2 * MaxRows, MaxBytes: maxBytes} }
 
 // List is the rows of the input, and what is to be asked for them.
 type List struct {
@@ -34,6 +38,9 @@ type List struct {
 func Read(rows iter.Seq2[list.Row, error], decide func(text string) decision.Decision) (*List, error) {
 	l, byPath, size := &List{invalid: map[int]report.Outcome{}}, map[string]*batch.Job{}, 0
 	for row, err := range rows {
+		if errors.Is(err, list.ErrTooLong) {
+			return nil, errTooLong
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -46,8 +53,8 @@ func Read(rows iter.Seq2[list.Row, error], decide func(text string) decision.Dec
 			text = problems.Clip(text)
 		}
 		index := len(l.rows)
-		if size += len(text); index == maxRows || size > maxBytes {
-			return nil, fmt.Errorf("the list has over %d rows, or over %d MiB of queries, so no registry was asked; split it", maxRows, maxBytes>>20)
+		if size += len(text); index == MaxRows || size > maxBytes {
+			return nil, errTooLong
 		}
 		l.rows = append(l.rows, report.Row{Line: row.Line, Query: text, Path: d.Path})
 		if d.Path == "" {

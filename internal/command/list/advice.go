@@ -15,11 +15,23 @@ import (
 
 // advise names a column that holds a query in this row, other than those of the layout.
 func (r *reader) advise(l layout, cells []string) string {
+	if l.columns != nil && !l.named && dnsExport.MatchString(headerKeys(l.header)) { // its names may be relative, as www.shop is
+		return ""
+	}
+	others := find(cells, func(string) bool { return true })
+	return r.adviseAmong(l, cells, slices.DeleteFunc(others, func(i int) bool { return slices.Contains(l.columns, i) }))
+}
+
+// adviseAmong names the first of some columns that holds a query in this row.
+func (r *reader) adviseAmong(l layout, cells []string, columns []int) string {
 	if l.separator == " " {
 		return r.nameCandidates(cells)
 	}
-	for i, cell := range cells {
-		if v := r.Classify(cell); v.Form == pasted.Plain && v.Part != pasted.Inner && !slices.Contains(l.columns, i) {
+	for _, i := range columns {
+		if i >= len(cells) {
+			break
+		}
+		if v := r.Classify(cells[i]); v.Form == pasted.Plain && v.Part != pasted.Inner {
 			if l.separator == isJSON {
 				return fmt.Sprintf("If the queries are in the member %[1]q, give --column %[1]q.", problems.Clip(l.header[i]))
 			}

@@ -36,7 +36,7 @@ func (r *reader) readTop() error {
 		case bare(rec.text) == "":
 		case row.separator == isJSON && !slices.ContainsFunc(top, candidate.namesColumns):
 			return r.settle(append(top, row), len(top), &rec)
-		case rows == 0 && r.mayBeTitle(row):
+		case rows == 0 && r.mayBeTitle(row) && r.findHeader(top, &rec) < 0:
 			r.yield(Row{Line: rec.line, Text: rec.text})
 			top, rows = []candidate{{}}, 1 // an empty row holds its place, so that the next is not taken for the first
 		case r.isData(top, row):
@@ -46,11 +46,19 @@ func (r *reader) readTop() error {
 			if row.namesColumns() {
 				r.layout = row.layout // for now, it only tells where a quoted cell can start
 			}
-		case len(row.header) > 1: // of the comments, only the last with cells can be the header
-			top = append(slices.DeleteFunc(top, func(c candidate) bool { return isComment(c.text) }), row)
+		case len(row.header) > 1, row.named:
+			top = r.withComment(top, row)
 		}
 	}
 	return r.settle(top, r.findHeader(top, nil), nil)
+}
+
+// withComment keeps two comments at most that can be the header. One is the last with cells.
+// The other is the last that starts with the column "#", or that has the name which --column gives.
+func (r *reader) withComment(top []candidate, row candidate) []candidate {
+	isLikely := func(c candidate) bool { return isNumbered(c.text) || r.byName() && c.named }
+	top = slices.DeleteFunc(top, func(c candidate) bool { return isComment(c.text) && isLikely(c) == isLikely(row) })
+	return append(top, row)
 }
 
 func (r *reader) asHeader(rec record) candidate {
@@ -76,7 +84,7 @@ func (r *reader) asHeader(rec record) candidate {
 
 // namesColumns reports whether a row is a table's header by its own look. "Domains,," and "Domains, 2026" may be titles.
 func (c candidate) namesColumns() bool {
-	return len(find(c.header, isLabel)) > 1 && slices.ContainsFunc(c.header, isColumnName) && !isComment(c.text)
+	return len(find(c.header, isLabel)) > 1 && slices.ContainsFunc(c.header, isColumnName) && (!isComment(c.text) || isNumbered(c.text))
 }
 
 // mayBeTitle is true for "Report", "2026" and "Export for example.com". As the first row, that is answered but decides nothing.
@@ -115,12 +123,16 @@ func (r *reader) findHeader(top []candidate, first *record) int {
 		labels, names := len(find(c.header, isLabel)), len(find(c.header, isColumnName))
 		aligned := below != nil && len(c.cells(below.text)) == len(c.header)
 		fits := first != nil && r.fits(c.layout, *first, pasted.TLD)
+		// A hosts file has comments that start with "#" and a tab.
+		numbered := isNumbered(c.text) && (c.separator != "\t" || aligned && !r.Classify(below.text).OwnSyntax)
 		var may bool
 		switch {
 		case !c.isWhole(), c.text == "", r.byName() && !c.named:
-		case isComment(c.text):
+		case r.byName():
+			may = true
+		case isComment(c.text) && !numbered:
 			may = r.number == 0 && aligned && (fits || c.named && names > 1)
-		case r.byName(), c.namesColumns():
+		case c.namesColumns():
 			may = true
 		case len(c.header) == 1: // a list of TLDs may start with "host"
 			may = names == 1 && below != nil && (r.Classify(c.text).Form != pasted.TLD || r.Classify(below.text).Form != pasted.TLD)
@@ -187,7 +199,7 @@ func (r *reader) settle(top []candidate, header int, first *record) error {
 		return fmt.Errorf("--column %s: there is no such column, or more than one; line %d has these: %s", r.Column, shown.line, strings.Join(shown.header, ", "))
 	}
 	if r.named && r.header != nil {
-		r.Say("reading the queries from " + r.describe(r.columns...))
+		r.sayColumns()
 	} else if header >= 0 && r.separator != isJSON {
 		r.Say("skipping a header: " + top[header].text)
 	}

@@ -66,6 +66,7 @@ func members(text string) (object map[string]json.RawMessage) {
 
 // learnColumns is for a row when nothing has named the columns. The first that holds a query shows them, or that this is a plain list.
 func (r *reader) learnColumns(text string) {
+	defer r.sayColumns()
 	line := r.Classify(text)
 	if r.header != nil {
 		cells := r.cells(text)
@@ -77,6 +78,12 @@ func (r *reader) learnColumns(text string) {
 		r.layout = table
 	} else if line.Form > pasted.Word {
 		r.layout = layout{firstLine: text}
+	}
+}
+
+func (r *reader) sayColumns() {
+	if r.columns != nil {
+		r.Say("reading the queries from " + r.describe(r.columns...))
 	}
 }
 

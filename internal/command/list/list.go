@@ -21,6 +21,7 @@ type Options struct {
 	Classify func(string) pasted.Value
 	Say      func(note string) // is told what is skipped, and which column is read
 	Sheet    *Sheet            // is filled with the whole list; may be nil
+	MaxRows  int               // lets a JSON array be refused before any of its rows is yielded; 0 for no limit
 }
 
 // Row is one text to look up.
@@ -41,8 +42,11 @@ type reader struct {
 	yield      func(Row)
 	err        error // of the Sheet
 
-	fromJSON             bool // the lines are the elements of an array
-	headerLine, hintLine int  // 0 for none
+	fromJSON     bool // the lines are the elements of an array
+	nextElement  func() (record, bool)
+	stopElements func()
+
+	headerLine, hintLine int // 0 for none
 }
 
 // Rows yields each query as soon as its row has been read. An error ends the stream.
@@ -50,6 +54,7 @@ func Rows(input io.Reader, options Options) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		stopped := false
 		r := &reader{Options: options, separators: usualSeparators}
+		r.Classify = sparingNames(options.Classify)
 		r.number, _ = strconv.Atoi(options.Column)
 		r.yield = func(row Row) {
 			if r.Sheet != nil && !r.fromJSON {
@@ -60,6 +65,9 @@ func Rows(input io.Reader, options Options) iter.Seq2[Row, error] {
 		if err := r.open(input); err != nil {
 			yield(Row{}, err)
 			return
+		}
+		if r.fromJSON {
+			defer r.stopElements()
 		}
 		err := r.readTop()
 		for more := true; more && err == nil && !stopped; {
@@ -95,7 +103,8 @@ func (r *reader) readRow(rec record) {
 	case r.separator == "":
 		r.yield(Row{Line: rec.line, Text: rec.text, Advice: r.adviseOnLine(rec.text)})
 	default:
-		if cells := r.cells(rec.text); r.separator == isJSON || !slices.Equal(cells, r.header) { // which files that were joined repeat
+		// A list that was joined from several files has the header again where each of them starts.
+		if cells := r.cells(rec.text); r.separator == isJSON || !slices.Equal(cells, r.header) {
 			r.yield(r.pick(row, cells))
 		}
 	}

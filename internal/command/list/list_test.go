@@ -1,6 +1,7 @@
 package list_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -74,7 +75,28 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"# id,url,link\n#\n1,https://a.com/,https://b.net/", "", "3:a.com", "column 2"},
 	{"# ads, domain, trackers\na.com", "", "2:a.com", "NOT column"},
 	{"#ip,host\n193.0.0.1,", "", "2:193.0.0.1", `"ip", or column 2`},
-	{"# my list, domain\na.com,note", "", "2:a.com", "NOT column"},
+	{"# my list, domain\na.com,note", "", "2:a.com", "NOT domain"},
+
+	{"#,Indicator,Notes\n1," + hash + ",seen with b.net\n2,a.com,x", "", "2:! 3:a.com", `from column 2, "Indicator"`},
+	{"\"#\";Indicator;Notes;More\n# by me; today\n1;" + hash + ";seen with b.net\n2;a.com", "", "3:! 4:a.com", "column 2"},
+	{"#\tIndicator\tNotes\n1\t" + hash + "\tseen with b.net\n2\ta.com\tx", "", "2:! 3:a.com", "column 2"},
+	{"#,Ziel,\"Long\nnote\"\n1," + hash + ",seen with b.net\n2,a.com,x", "", "3:! 4:a.com", `from column 2, "Ziel"`},
+	{"# type,ioc,notes\nsha256," + hash + ",seen with b.net", "", "2:!", "column 2"},
+	{"#\tIP\tHostname\n0.0.0.0 a.com", "", "2:a.com", "NOT column"},
+	{"#\tmy list\n0.0.0.0\ta.com\n#\tb.net\n0.0.0.0 c.com", "", "2:a.com 4:c.com", "NOT header"},
+	{"#,,\na.com,x,y", "", "2:a.com", "NOT header"},
+	{"Domain/IP\na.com\n193.0.0.1", "", "2:a.com 3:193.0.0.1", "skipping a header"},
+	{"NS,Domain / URL\nb.net,a.com", "", "2:a.com", "column 2"},
+	{"Domain/IP,NS\n193.0.0.1,b.net", "", "2:193.0.0.1", "column 1"},
+	{"Domain/IP,NS\na.com,b.net", "1", "2:a.com", "column 1"},
+	{"Observable,Source\n" + hash + ",b.net\na.com,b.net", "", "2:! 3:a.com", `from column 1, "Observable"`},
+
+	// The first row of data shows it.
+	{"1,a.com\n2,b.com", "", "1:a.com 2:b.com", "reading the queries from column 2"},
+	{"a.com\nb.com", "", "1:a.com 2:b.com", "NOT reading"},
+	{"name,type,ttl,value\nwww,A,3600,193.0.0.1\nwww.shop,A,3600,193.0.0.2", "", "2:193.0.0.1 3:!", "give --column 4"},
+	{"name,type,ttl,value\nwww,A,3600,193.0.0.1\nwww.shop,A,3600,193.0.0.2\nwww.shop,TXT,3600,hello", "", "2:193.0.0.1 3:! 4:!", "NOT --column 1"},
+	{"x,y,a.com\nb.net,c.org", "", "1:a.com 2:!", "give --column 1"},
 
 	// Its cells.
 	{"domain,ns\n,b.net\na..com,b.net\nexa mple.com,b.net\nN/A,b.net", "", "2:! 3:! 4:! 5:!", `nothing in column 1, "domain"`},
@@ -103,7 +125,7 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"Liste 2026\nKunde;Ablauf\na.com;2027", "", "3:a.com", "skipping a header: Kunde"},
 	{"[Adblock Plus 2.0]\nno query\n||a.com^", "", "2:! 3:a.com", "skipping a title"},
 	{"GOGL\na.com", "", "1:! 2:a.com", "NOT skipping"},
-	{"domain,a.com\ndomain,a.invalid\nip,193.0.0.1", "", "1:a.com 2:! 3:193.0.0.1", "NOT reading"},
+	{"domain,a.com\ndomain,a.invalid\nip,193.0.0.1", "", "1:a.com 2:! 3:193.0.0.1", "NOT skipping"},
 	{"a..com,ns1.b.net\nc.com", "", "1:! 2:c.com", "looks like a query"},
 	{"example,com", "", "1:!", "NOT --column"},
 	{"example,com\nexample,org\na.com", "", "1:! 2:! 3:a.com", "NOT skipping"},
@@ -136,6 +158,9 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"\uFEFF\n[\n  \"a.com\",\n\n  \"b.com\"\n]\n[\"c.com\"]\n", "", "3:a.com 5:b.com 7:c.com", "NOT skipping"},
 	{"[3333, 174]", "", "1:3333 1:174", ""},
 	{"[]", "", "", ""},
+	{"[\"a.com\"", "", "error", "unexpected EOF"},
+	{"[\n\"a.com\"]\n[", "", "error", "unexpected EOF"},
+	{"[\n\"a.com\"]\n7", "", "error", "jq -r"},
 	{"[\"a.com\",\n\"b.com\",]", "", "error", "JSON cannot be read: invalid character ']'"},
 	{"[{\n\"domain\": \"a.com\",\n\"note\": \"by b.net\", \"tags\": [\"c.org\"]\n}, {\n\"domain\": \"d.com\"}]", "", "1:a.com 4:d.com", `"domain"`},
 	{`[{"a": "a.com", "b": "b.net"}]`, "b", "1:b.net", ""},
@@ -194,6 +219,11 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"a.com # so, \"odd\n# \"more\nb.com", "", "1:a.com 3:b.com", "NOT never"},
 
 	// --column.
+	{"#,Indicator,Notes\n1," + hash + ",seen with b.net\n2,a.com,x", "Indicator", "2:! 3:a.com", "column 2"},
+	{"#,Indicator,Notes\n1," + hash + ",seen with b.net\n2,a.com,x", "2", "2:! 3:a.com", `column 2, "Indicator"`},
+	{"# id,target,notes\n# by me, today\n1,,seen with b.net,x\n2,a.com", "target", "3:! 4:a.com", "column 2"},
+	{"# target\na.com", "target", "2:a.com", "column 1"},
+	{"# see, target\ntarget,x\na.com,b.net", "target", "3:a.com", "column 1"},
 	{"domain,Name Server\na.com,b.net", "name_server", "2:b.net", "column 2"},
 	{"Title\nx,X\na.com,b.net", "X", "3:b.net", "skipping a title"},
 	{"x,X\na.com,b.net", "2", "2:b.net", `column 2, "X"`},
@@ -371,5 +401,19 @@ func BenchmarkRows(b *testing.B) {
 				read(strings.NewReader(input), "")
 			}
 		})
+	}
+}
+
+func TestALongArrayIsRefusedBeforeItsRowsAreRead(t *testing.T) {
+	for input, refused := range map[string]bool{
+		strings.Repeat("1,", 119) + "1": false, strings.Repeat("1,", 120) + "1": true,
+		strings.Repeat("1,", 60) + "1]\n[" + strings.Repeat("1,", 60) + "1": true, strings.Repeat(`null, "", "# a",`, 200) + `"a.com"`: false,
+	} {
+		for _, err := range list.Rows(strings.NewReader("[\n"+input+"]"), list.Options{Classify: classify, Say: func(string) {}, MaxRows: 100}) {
+			if errors.Is(err, list.ErrTooLong) != refused {
+				t.Errorf("%.30s: got %v", input, err)
+			}
+			break
+		}
 	}
 }

@@ -25,11 +25,11 @@ const (
 var queryColumns = func() map[string]holds {
 	columns := map[string]holds{}
 	for kind, keys := range map[holds]string{
-		names:      "domain domains domainname domainnames ldhname fqdn host hosts hostname hostnames url urls uri website websites",
+		names:      "domain domains domainname domainnames ldhname fqdn host hosts hostname hostnames url urls uri website websites domain/ip ip/domain domain/url url/domain",
 		addresses:  "ip ips ipaddr ipaddress ipaddresses ipv4 ipv6 ipv4address ipv6address prefix prefixes ipprefix cidr cidrs subnet netblock iprange inetnum",
 		asNumbers:  "as asn asns asnumber asnumbers autnum autonomoussystem autonomoussystemnumber",
 		anything:   "query",
-		indicators: "indicator indicators indicatorvalue ioc iocs iocvalue",
+		indicators: "indicator indicators indicatorvalue ioc iocs iocvalue observable observables observablevalue",
 	} {
 		for key := range strings.FieldsSeq(keys) {
 			columns[key] = kind
@@ -43,7 +43,7 @@ var vagueColumns = strings.Fields("name names address addresses email emails net
 
 var (
 	// These two match a whole header, as keys between commas.
-	typeColumn = regexp.MustCompile(`,(?:(?:indicator|ioc)?type|indicator|ioc|kind|category),`)
+	typeColumn = regexp.MustCompile(`,(?:(?:indicator|ioc|observable)?type|indicator|ioc|observable|kind|category),`)
 	dnsExport  = regexp.MustCompile(`,(?:type,(?:name|host),(?:value|data)|name,type,(?:value|data)|data,name,type|ttl),`)
 
 	separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t])"?[,; \t]*$`)
@@ -59,9 +59,11 @@ func columnKey(name string) string {
 	return keyPunctuation.Replace(strings.ToLower(textfile.StripInvisible(name)))
 }
 
+func headerKeys(header []string) string { return columnKey("," + strings.Join(header, ",") + ",") }
+
 // namedColumns returns the columns that a header names as those of the queries.
 func namedColumns(header []string) []int {
-	keys := columnKey("," + strings.Join(header, ",") + ",")
+	keys := headerKeys(header)
 	typed := typeColumn.MatchString(keys) && !dnsExport.MatchString(keys)
 	return find(header, func(name string) bool {
 		key := columnKey(name)
@@ -71,6 +73,16 @@ func namedColumns(header []string) []int {
 
 func isColumnName(name string) bool {
 	return queryColumns[columnKey(name)] != 0 || slices.Contains(vagueColumns, columnKey(name))
+}
+
+// sparingNames keeps a column's name such as "Domain/IP" from passing for the path of a query.
+func sparingNames(classify func(string) pasted.Value) func(string) pasted.Value {
+	return func(text string) pasted.Value {
+		if strings.Contains(text, "/") && isColumnName(text) {
+			return pasted.Value{Form: pasted.Word}
+		}
+		return classify(text)
+	}
 }
 
 func isLabel(cell string) bool {

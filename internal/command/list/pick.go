@@ -34,7 +34,7 @@ func (r *reader) pick(row Row, cells []string) Row {
 			chosen, path, leads = cell, v.Path, slices.Contains(r.leads, i)
 		case v.Path != path: // cells that come to the same query leave no doubt
 			row.Problem = "Several cells of this row are queries, and it is not clear which is meant."
-			row.Advice = r.advise(layout{separator: r.separator, header: r.header}, cells)
+			row.Advice = cmp.Or(r.adviseAmong(r.layout, cells, r.columns), r.advise(r.layout, cells))
 			return row
 		}
 	}

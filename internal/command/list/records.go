@@ -31,6 +31,9 @@ func (r *reader) nextLine() (line record, ok bool) {
 		line, r.unread = r.unread[0], r.unread[1:]
 		return line, true
 	}
+	if r.fromJSON {
+		return r.nextElement()
+	}
 	if !r.lines.Scan() {
 		return record{}, false
 	}
@@ -61,7 +64,7 @@ func (r *reader) nextRecord() (first record, ok bool) {
 		_, open := split(text, separators)
 		return open
 	}
-	neverARow := isRemark(first.text) || isComment(first.text) && !r.named
+	neverARow := (isRemark(first.text) || isComment(first.text) && !r.named) && !isNumbered(first.text)
 	if neverARow || r.fromJSON || strings.HasPrefix(strings.TrimSpace(first.text), `{"`) || !endsInQuotes(first.text) {
 		return first, ok
 	}
@@ -169,6 +172,11 @@ func isComment(text string) bool {
 	semicolon := strings.HasPrefix(strings.TrimLeft(text, " "), ";") && strings.HasSuffix(strings.TrimSuffix(text, start), " ")
 	return semicolon || strings.HasPrefix(content, "#") && !cellError.MatchString(content) || strings.HasPrefix(content, "!")
 }
+
+var numberedRow = regexp.MustCompile(`^ *"?#"? *[,;\t|]+ *[^,;\t| ]`)
+
+// isNumbered is true for a row whose first cell is just "#". Above the data, that is the name of a column.
+func isNumbered(text string) bool { return numberedRow.MatchString(text) }
 
 // isRemark is true for a comment that can never be a row.
 func isRemark(text string) bool { return strings.HasPrefix(strings.TrimLeft(text, " "), "# ") }
