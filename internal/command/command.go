@@ -114,7 +114,7 @@ func Run(ctx context.Context, process Process) int {
 	flags.BoolVar(&in.csv, "csv", false, "print a header, and one row of CSV for each query")
 	flags.StringVar(&in.fields, "fields", "", "pick these `FIELDS`, such as query,name,expires, or all; without --json or --append it prints CSV")
 	flags.StringVar(&in.input, "input", "", "read the list from `FILE`, in place of standard input")
-	flags.StringVar(&in.output, "output", "", "write to `FILE`, in place of standard output; a run that fails leaves an earlier one as it was")
+	flags.StringVar(&in.output, "output", "", "write to `FILE`, in place of standard output; a run that is interrupted, or gets no answer, leaves an earlier one as it was")
 	flags.BoolVar(&in.append, "append", false, "write the list again for a spreadsheet, with the facts beside each row")
 	flags.BoolVar(&in.registrar, "registrar", false, "also fetch each domain's record at its registrar, for its expiry and the facts that the registry's lacks")
 	flags.StringVar(&in.resume, "resume", "", "keep each answer in `DIR`, and ask only for those that are not yet there")

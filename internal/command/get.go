@@ -34,7 +34,7 @@ Each row gets one result, with an exit status. The highest counts.
   invalid    2  the row holds no query; so too for a bad column or setting
              3  the data that a query needs is not loaded
              4  the output could not be written
-After Ctrl-C or SIGTERM it prints what it has, and then ends by that signal.
+After Ctrl-C, SIGTERM or SIGHUP it prints what it has, and ends by that signal.
 `
 
 func (in *invocation) get(ctx context.Context) int {
@@ -82,6 +82,9 @@ func (in *invocation) get(ctx context.Context) int {
 	}
 	if err != nil {
 		return in.fail(exitUsage, fmt.Errorf("%s: %w", in.inputName(), err))
+	}
+	if sheet != nil && report.IsAppended(sheet) {
+		in.say("the sheet has rdap_ columns from an earlier run; they stay as they are, and the new ones follow them")
 	}
 	return untilSignal(ctx, func(ctx context.Context) int {
 		return in.withOutput(func() (*get.Tally, int) { return in.getRows(ctx, rows, in.getFormat(fields, sheet), kept) })

@@ -3,6 +3,7 @@
 package command_test
 
 import (
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -84,20 +85,97 @@ func TestARunThatFailsAsksNobodyAndLeavesTheFilesAsTheyWere(t *testing.T) {
 	}
 }
 
-func TestASheetComesBackWholeAfterCtrlCAndNotAtAllAfterAKill(t *testing.T) {
+func TestAnInterruptedRunLeavesAnEarlierFileAsItWas(t *testing.T) {
 	t.Parallel()
-	for signal, want := range map[syscall.Signal]string{syscall.SIGINT: "\uFEFFdomain,x,rdap_result\nhang.com,1,unknown\n# end,,\n", syscall.SIGKILL: "earlier"} {
+	const rows = "\uFEFFdomain,x,rdap_result\na.com,1,found\nhang.com,2,unknown\n# end,,\n"
+	for name, c := range map[string]struct {
+		signal                  syscall.Signal
+		first, earlier          string
+		output, partial, phrase string
+	}{
+		"Ctrl-C":          {syscall.SIGINT, "a.com", "earlier", "earlier", rows, "out.partial.csv; with --resume DIR"},
+		"SIGTERM":         {syscall.SIGTERM, "a.com", "earlier", "earlier", rows, "left as it was, as the run was interrupted"},
+		"SIGHUP":          {syscall.SIGHUP, "a.com", "earlier", "earlier", rows, "out.partial.csv"},
+		"a closed pipe":   {syscall.SIGINT, "a.com", "earlier", "earlier", rows, ""},
+		"a kill":          {syscall.SIGKILL, "a.com", "earlier", "earlier", "", "NOT left"},
+		"no answer yet":   {syscall.SIGINT, "hang.com", "earlier", "earlier", "", "NOT partial"},
+		"no earlier file": {syscall.SIGINT, "a.com", "", rows, "", "NOT left"},
+	} {
 		flags, asked := registries(t)
-		output := testkit.Write(t, t.TempDir(), "out.csv", "earlier")
-		process := exec.Command(testkit.Binary(), append(flags, "--append", "--fields", "result", "--output", output)...)
-		process.Stdin = strings.NewReader("domain,x\nhang.com,1\n# end\n")
+		dir, said := t.TempDir(), &testkit.Log{}
+		if c.earlier != "" {
+			testkit.Write(t, dir, "out.csv", c.earlier)
+		}
+		process := exec.Command(testkit.Binary(), append(flags, "--append", "--fields", "result", "--output", "out.csv", "--relay-rate", "127.0.0.1=1/1s")...)
+		process.Dir, process.Stdin, process.Stderr = dir, strings.NewReader("domain,x\n"+c.first+",1\nhang.com,2\n# end\n"), said
+		reader, writer, _ := os.Pipe()
+		if name == "a closed pipe" {
+			process.Stderr = writer
+		}
 		if err := process.Start(); err != nil {
 			t.Fatal(err)
 		}
-		testkit.Eventually(t, "a request", func() bool { return asked.String() != "" })
-		_, _ = process.Process.Signal(signal), process.Wait()
-		if got := testkit.Read(output); got != want {
-			t.Errorf("after %v: got %q", signal, got)
+		testkit.Eventually(t, "the request that hangs", func() bool { return strings.Contains(asked.String(), "hang") })
+		_, _ = reader.Close(), writer.Close()
+		_, _ = process.Process.Signal(c.signal), process.Wait()
+		partial, _ := os.ReadFile(dir + "/out.partial.csv")
+		if got := testkit.Read(dir + "/out.csv"); got != c.output || string(partial) != c.partial || process.ProcessState.Sys().(syscall.WaitStatus).Signal() != c.signal {
+			t.Errorf("%s: got %q and %q, and %v", name, got, partial, process.ProcessState)
 		}
+		testkit.WantText(t, said.String(), c.phrase)
+	}
+}
+
+func TestUnderNohupAHangupEndsNothing(t *testing.T) {
+	t.Parallel()
+	flags, asked := registries(t)
+	process := exec.Command("nohup", slices.Concat([]string{testkit.Binary()}, flags, []string{"--relay-rate", "127.0.0.1=1/1s", "a.com", "b.com"})...)
+	process.Stdout = io.Discard
+	if err := process.Start(); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Eventually(t, "a request", func() bool { return asked.String() != "" })
+	_ = process.Process.Signal(syscall.SIGHUP)
+	if err := process.Wait(); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestARunThatGetsNoAnswerLeavesAnEarlierFileAsItWas(t *testing.T) {
+	flags, _ := registries(t)
+	t.Chdir(t.TempDir())
+	for _, c := range []struct{ args, phrase, output string }{
+		{"quota.com", "out.csv is left as it was, as no registry answered\n", "earlier"},
+		{"a.com quota.com --resume job --relay-rate 127.0.0.1=1/100ms", "NOT left", "result\nfound\nunknown\n"},
+		{"a.com quota.com --resume job", "rows are in out.partial.csv; run again with the same --resume", "earlier"},
+		{"a.com --resume job", "NOT left", "result\nfound\n"},
+		{"a.jp", "NOT left", "result\nunknown\n"},
+	} {
+		testkit.Write(t, ".", "out.csv", "earlier")
+		got := run(t, command.Process{}, slices.Concat(flags, []string{"--fields", "result", "--output", "out.csv"}, strings.Fields(c.args))...)
+		if testkit.WantText(t, got.all, c.phrase); testkit.Read("out.csv") != c.output {
+			t.Errorf("%s: got %q", c.args, testkit.Read("out.csv"))
+		}
+	}
+}
+
+func TestDevStdoutIsWrittenAsStandardOutputIs(t *testing.T) {
+	t.Parallel()
+	flags, _ := registries(t)
+	path := testkit.Write(t, t.TempDir(), "log", "earlier\n")
+	log := testkit.Must(os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0))
+	defer log.Close()
+	process := exec.Command(testkit.Binary(), append(flags, "--fields", "result", "--output", "/dev/stdout", "a.com")...)
+	process.Stdout = log
+	if err := process.Run(); err != nil || testkit.Read(path) != "earlier\nresult\nfound\n" {
+		t.Errorf("got %q, %v", testkit.Read(path), err)
+	}
+}
+
+func TestAppendWarnsOfItsOwnEarlierColumns(t *testing.T) {
+	flags, _ := registries(t)
+	for header, phrase := range map[string]string{"domain,rdap_result": "rdap_ columns from an earlier run", "domain,rdap_mine,result": "NOT earlier run", "": "NOT earlier run"} {
+		got := run(t, command.Process{Stdin: strings.NewReader(header + "\na.com,x\n")}, append(flags, "--append", "--fields", "result")...)
+		testkit.WantText(t, got.all, phrase, ",rdap_result\n", ",found\n")
 	}
 }

@@ -17,7 +17,13 @@ type Tally struct {
 	Rows      int
 	By        map[report.Result]int
 	NotLoaded bool // some row is unknown for want of a data file
+
+	Interrupted bool
+	Unanswered  bool // registries were asked, and none answered
 }
+
+// Answers counts the rows that have a registry's own word.
+func (t *Tally) Answers() int { return t.By[report.Found] + t.By[report.NotFound] }
 
 // String is the line of counts.
 func (t *Tally) String() string {
@@ -46,6 +52,7 @@ func (l *List) Run(ctx context.Context, out *report.Writer, tally *Tally, option
 	}
 	options.Rows = l.Len()
 	summary, err := batch.Run(ctx, l.jobs, options)
+	tally.Interrupted, tally.Unanswered = summary.Interrupted, summary.Asked && !summary.Answered
 	if options.Journal != nil {
 		notes = append(notes, describeKept(summary))
 	}

@@ -18,6 +18,9 @@ var sheets = []struct{ input, column, want string }{
 	{"from a.com", "2", "query,rdap_line,rdap_path\nfrom a.com,1,a.com\n"},
 	{"domain,x\na.com,\"1\r\n2\r3\n4\"\nb.com,\"oops\nc.com,", "", "domain,x,rdap_line,rdap_path\na.com,\"1\r\n2\r3\n4\",2,a.com\nb.com,\"\"\"oops\",6,!\nc.com,,7,c.com\n"},
 	{"domain,x\na.com,=1+1,@a,-5,+1.5e3,-,-5+1,\t=1,+49 30", "", "domain,x,,,,,,,,rdap_line,rdap_path\na.com,'=1+1,'@a,-5,+1.5e3,-,'-5+1,'\t=1,'+49 30,2,a.com\n"},
+	{"domain;x\na.com;-$5.00;-1 234,50 €;-1\u202f234,50\u00a0zł;-CHF 1'234.50;-R$ 5;- € 5", "", "domain;x;;;;;;rdap_line;rdap_path\na.com;-$5.00;-1 234,50 €;-1\u202f234,50\u00a0zł;-CHF 1'234.50;-R$ 5;- € 5;2;a.com\n"},
+	{"domain;x\na.com;-$A$1;-A1;-ABS(5);-5 €+1;-5 cmd|x;+$5", "", "domain;x;;;;;;rdap_line;rdap_path\na.com;'-$A$1;'-A1;'-ABS(5);'-5 €+1;'-5 cmd|x;'+$5;2;a.com\n"},
+	{"#,Domain\n1,a.com", "", "#,Domain,rdap_line,rdap_path\n1,a.com,2,a.com\n"},
 	{"\xff\xfea\x00.\x00c\x00o\x00m\x00\t\x00\xfc\x00", "", "query\tcolumn_2\trdap_line\trdap_path\na.com\tü\t1\ta.com\n"},
 	{"", "", "query,rdap_line,rdap_path\n"},
 

@@ -62,6 +62,9 @@ type Summary struct {
 	Paused  map[string]LongPause // by host
 	GivenUp map[string]string    // by host, with the cause
 
+	Interrupted     bool
+	Asked, Answered bool // whether any registry or registrar was needed, and whether any gave its own word
+
 	Kept           int // answers that came from the journal
 	Oldest, Newest time.Time
 }
@@ -102,6 +105,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 	}
 
 	began, asked := time.Now(), len(r.open)
+	r.Asked = asked > 0
 	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
 	for len(r.open) > 0 && r.err == nil {
@@ -123,6 +127,7 @@ func Run(ctx context.Context, jobs []*Job, options Options) (Summary, error) {
 			}
 			options.Progress(left, pauses)
 		case <-ctx.Done():
+			r.Interrupted = true
 			for job := range r.open {
 				r.giveNoAnswer(job, failure{why: "The run was interrupted.", help: mayHelp})
 			}

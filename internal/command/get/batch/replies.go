@@ -95,6 +95,7 @@ func (r *run) leave(l *lane, job *Job, a answer, last *failure) {
 		job.entry, job.next = a.Next, nil
 		r.enqueue(job)
 	case a.Verdict == outbound.Record, a.Verdict == outbound.NotFound, a.Verdict == outbound.Unproven:
+		r.Answered = true
 		r.keep(job, a)
 		r.take(job, a)
 	default:

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/csv"
 	"fmt"
@@ -40,7 +41,11 @@ func CSV(fields []Field) Format {
 	if fields == nil {
 		fields = csvFields
 	}
-	return Format{header: csvLine(names(fields), ','), ordered: true, render: func(row Row, o Outcome) string { return csvLine(cells(fields, row, o), ',') }}
+	return Format{
+		ordered:  true,
+		writeTop: func(out *bufio.Writer) { _, _ = out.WriteString(csvLine(names(fields), ',')) },
+		render:   func(row Row, o Outcome) string { return csvLine(cells(fields, row, o), ',') },
+	}
 }
 
 // formula matches where a spreadsheet would start one. Those that expect semicolons start a cell after each.

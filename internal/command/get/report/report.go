@@ -2,6 +2,7 @@
 package report
 
 import (
+	"bufio"
 	"io"
 	"time"
 
@@ -39,16 +40,19 @@ type Row struct {
 
 // Format is a way to write rows.
 type Format struct {
-	header  string
 	render  func(Row, Outcome) string
 	ordered bool
+
+	// Both may be nil. writeRow gets what render has returned.
+	writeTop func(*bufio.Writer)
+	writeRow func(*bufio.Writer, string)
 
 	HasRecords bool
 }
 
 // Writer writes each row as soon as its format allows. A row that must wait is kept as its text alone.
 type Writer struct {
-	out     io.Writer
+	out     *bufio.Writer
 	format  Format
 	waiting map[int]string
 	next    int
@@ -56,11 +60,11 @@ type Writer struct {
 
 // NewWriter writes the format's header.
 func NewWriter(out io.Writer, format Format) (*Writer, error) {
-	w := &Writer{out: out, format: format, waiting: map[int]string{}}
-	if format.header == "" {
-		return w, nil
+	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), format: format, waiting: map[int]string{}}
+	if format.writeTop != nil {
+		format.writeTop(w.out)
 	}
-	return w, w.write(format.header)
+	return w, w.out.Flush()
 }
 
 // Put takes the row with an index in the input, which starts at 0.
@@ -80,6 +84,10 @@ func (w *Writer) Put(index int, row Row, outcome Outcome) error {
 }
 
 func (w *Writer) write(text string) error {
-	_, err := io.WriteString(w.out, text)
-	return err
+	if w.format.writeRow != nil {
+		w.format.writeRow(w.out, text)
+	} else {
+		_, _ = w.out.WriteString(text)
+	}
+	return w.out.Flush()
 }

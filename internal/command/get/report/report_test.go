@@ -96,3 +96,23 @@ func TestAnAppendedFactIsNoFormulaWithEitherSeparatorAndATerminalGetsNoControlCo
 		testkit.WantText(t, out.String(), want)
 	}
 }
+
+// largestWrite discards what it is given.
+type largestWrite struct{ largest, total int }
+
+func (w *largestWrite) Write(p []byte) (int, error) {
+	w.largest, w.total = max(w.largest, len(p)), w.total+len(p)
+	return len(p), nil
+}
+
+func TestEmptyRowsUnderAWideHeaderAreNotGatheredInMemory(t *testing.T) {
+	sheet := &list.Sheet{Separator: ",", LineEnd: "\n", Width: 16_000, Header: 1}
+	for line := range 1000 {
+		sheet.Rows = append(sheet.Rows, list.SheetRow{Line: line + 1, IsQuery: line == 500})
+	}
+	var out largestWrite
+	_ = testkit.Must(report.NewWriter(&out, report.Append(sheet, nil, false))).Put(0, report.Row{}, report.Outcome{})
+	if out.total < 16_000_000 || out.largest > 100_000 {
+		t.Errorf("got %+v", out)
+	}
+}
