@@ -156,7 +156,13 @@ func (r rules[T]) becomesBaseline(s state[T], next version[T], now time.Time) bo
 	return baseline.digest == s.loaded.digest || now.Sub(baseline.Since) > baselineLimit && r.drift(s.loaded.value, next.value) == nil
 }
 
-var errHeld = errors.New("held back")
+var errHeld error = heldError{}
+
+// heldError has a method by which the rest of this module can tell it, so that nothing need be exported.
+type heldError struct{}
+
+func (heldError) Error() string { return "held back" }
+func (heldError) HeldBack()     {}
 
 // hold is how long the source has served a worse version. It is cached with the
 // loaded version, so that restarts do not put its end off for ever.

@@ -23,6 +23,7 @@ type edition struct {
 	rirs        map[registry.BaseURL]string // titles, by IPv4 service
 	warnings    []string
 	changes     []Change           // newest first
+	changeCount int                // with those that changes has no room for
 	merged      []func() *Document // by kind
 	alarms      map[*bootstrapFile]alarm[*Document]
 	statsAlarms map[*statsFile]alarm[*registry.Stats]
@@ -53,6 +54,7 @@ func (c *Catalog) rebuild() {
 	b.table = matcher.New(b.layers, holdings(statistics, b.iana))
 	b.review()
 	b.reviewPublicURLs()
+	b.reviewDirectories(c.bootstrap)
 	for _, iana := range c.bootstrap[:len(registry.Kinds())] {
 		next := b.edition // a closure over b would keep the builder in memory
 		next.merged = append(next.merged, sync.OnceValue(func() *Document { return next.merge(iana) }))

@@ -26,6 +26,7 @@ type Change struct {
 // recordChanges gives next the latest changes, up to those that it brings, and its alarms.
 func (c *Catalog) recordChanges(previous, next *edition) {
 	var news []Change
+	next.changeCount = previous.changeCount
 	next.alarms = map[*bootstrapFile]alarm[*Document]{}
 	for _, file := range c.bootstrap {
 		before, after := previous.documents[file], next.documents[file]
@@ -35,6 +36,7 @@ func (c *Catalog) recordChanges(previous, next *edition) {
 			continue
 		}
 		d := diff(before.orEmpty(), after.orEmpty())
+		next.changeCount += d.counts["added"] + d.counts["removed"] + d.counts["moved"]
 		for _, change := range d.first {
 			change.Time, change.Layer, change.File = moment(time.Now()), file.layer.String(), file.kind.FileName()
 			news = append(news, change)

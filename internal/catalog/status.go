@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -18,6 +19,8 @@ type Status struct {
 	Files    []FileStatus `json:"files"`
 	Warnings []string     `json:"warnings"`
 	Changes  []Change     `json:"changes"`
+
+	ChangeCount int `json:"-"` // with those that Changes has no room for
 }
 
 // FileStatus is the state of one file.
@@ -36,18 +39,22 @@ type FileStatus struct {
 	Failures    uint64    `json:"failures"`
 	CacheError  string    `json:"cache_error,omitempty"`  // why the last download could not be cached
 	SuspectMove string    `json:"suspect_move,omitempty"` // a recent mass move, fall to http, or worse version
+
+	HeldReason  string `json:"-"` // while a download is held back, a clause that says why
+	ErrorIsHold bool   `json:"-"` // LastError is only that
 }
 
 // Status returns the state of every file, less those that a local layer leaves out.
 func (c *Catalog) Status() Status {
 	edition := c.current.Load()
 	status := Status{
-		Ready:    edition.table.Complete(),
-		Warnings: append([]string{}, edition.warnings...),
-		Changes:  append([]Change{}, edition.changes...),
+		Ready:       edition.table.Complete(),
+		Warnings:    append([]string{}, edition.warnings...),
+		Changes:     append([]Change{}, edition.changes...),
+		ChangeCount: edition.changeCount,
 	}
-	add := func(title string, state FileStatus, fetched fetcher.Status) {
-		for _, warning := range []string{state.SuspectMove, fetched.HeldReason} {
+	add := func(title string, state FileStatus) {
+		for _, warning := range []string{state.SuspectMove, state.HeldReason} {
 			if warning != "" {
 				status.Warnings = append(status.Warnings, title+": "+warning)
 			}
@@ -55,24 +62,22 @@ func (c *Catalog) Status() Status {
 		status.Files = append(status.Files, state)
 	}
 	for _, file := range c.bootstrap {
-		fetched := file.Status()
-		state := fileStatus(file.layer, file.kind.FileName(), fetched)
+		state := fileStatus(file.layer, file.kind.FileName(), file.Status())
 		if document := edition.documents[file]; document != nil {
 			state.Loaded, state.Publication, state.Entries = true, document.Publication, document.Size()
 		}
 		state.SuspectMove = edition.alarms[file].current()
 		if file.layer == matcher.IANA || !state.Absent || state.LastError != "" {
-			add(file.title(), state, fetched)
+			add(file.title(), state)
 		}
 	}
 	for _, file := range c.stats {
-		fetched := file.Status()
-		state := fileStatus(matcher.RIRStats, file.name, fetched)
+		state := fileStatus(matcher.RIRStats, file.name, file.Status())
 		if stats := edition.stats[file]; stats != nil {
 			state.Loaded, state.Publication, state.Entries = true, stats.Date, stats.Records
 		}
 		state.SuspectMove = edition.statsAlarms[file].current()
-		add(file.title(), state, fetched)
+		add(file.title(), state)
 	}
 	status.Warnings = append(status.Warnings, c.neverLoading()...)
 	status.Warnings = append(status.Warnings, needingCare(status.Files)...)
@@ -88,11 +93,12 @@ func fileStatus(layer matcher.Source, name string, s fetcher.Status) FileStatus 
 	if s.LastSuccess.IsZero() { // until it has worked, what was read as its port and path may be a mistyped password
 		s.URL = secret.Hide(s.URL)
 	}
+	var hold interface{ HeldBack() }
 	return FileStatus{
 		Layer: layer.String(), Name: name, Source: cmp.Or(s.URL, localFile), Absent: s.Absent,
 		LastSuccess: moment(s.LastSuccess), NextRefresh: moment(s.NextRefresh), HeldSince: moment(s.HeldSince),
 		LastError: problems.Summary(secret.Hide(strings.Join(errorLines(s.LastError), "\n"))), Failures: s.Failures,
-		CacheError: strings.Join(errorLines(s.CacheError), ""),
+		CacheError: strings.Join(errorLines(s.CacheError), ""), HeldReason: s.HeldReason, ErrorIsHold: errors.As(s.LastError, &hold),
 	}
 }
 

@@ -46,6 +46,22 @@ func (b *builder) reviewPublicURLs() {
 	}
 }
 
+// EmptyLayer describes a directory that is given as an override or a supplement, and has none of their files.
+const EmptyLayer = "an empty layer, as it holds no bootstrap file"
+
+// reviewDirectories reports each such directory. A URL with no file counts as down instead.
+func (b *builder) reviewDirectories(files []*bootstrapFile) {
+	mayHaveContent := func(file *bootstrapFile) bool {
+		status := file.Status()
+		return !status.Absent || status.URL != ""
+	}
+	for layer := range slices.Chunk(files, len(registry.Kinds())) {
+		if !slices.ContainsFunc(layer, mayHaveContent) {
+			b.warn(fmt.Sprintf("--%s is %s; put files such as dns.json in that directory itself, and not in one below it", layer[0].layer, EmptyLayer))
+		}
+	}
+}
+
 // NeverLoads reports whether a layer is a URL with no cached copy, while downloads
 // are forbidden. Each query that lacks its data asks this, so it builds no Status.
 func (c *Catalog) NeverLoads(layer matcher.Source) bool {

@@ -150,7 +150,7 @@ func (c *checker) directory(dir string, local bool) {
 		}
 	}
 	if c.problems+c.passed == before {
-		c.report(nil, dir, "an empty layer, as it holds no bootstrap file")
+		c.report(nil, dir, catalog.EmptyLayer)
 	}
 }
 

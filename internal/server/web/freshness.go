@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"rdap-redirector/internal/catalog"
@@ -54,6 +55,8 @@ func fileState(file catalog.FileStatus) string {
 	switch {
 	case !file.HeldSince.IsZero():
 		return "held back"
+	case file.SuspectMove != "":
+		return "suspect"
 	case file.Absent && file.LastError == "":
 		return "absent"
 	case !file.Loaded:
@@ -65,16 +68,24 @@ func fileState(file catalog.FileStatus) string {
 	}
 }
 
-// failure keeps a reader from taking a bad version's faults for those of the copy that a row describes.
-func failure(file catalog.FileStatus) string {
-	switch {
-	case !file.HeldSince.IsZero():
-		return "The earlier copy is still in use. A later download is " + cmp.Or(file.LastError, "held back.")
-	case file.Loaded && file.LastError != "":
-		return "The earlier copy is still in use, as the latest try failed: " + file.LastError
-	default:
-		return file.LastError
+// fileProblems has a sentence for each. It keeps a reader from taking a bad version's faults for those of the copy that a row describes.
+func fileProblems(file catalog.FileStatus) (sentences []string) {
+	add := func(sentence string) { sentences = append(sentences, strings.TrimSuffix(sentence, ".")+".") }
+	if file.SuspectMove != "" {
+		add("A recent change is suspect: " + file.SuspectMove)
 	}
+	isHeld := file.HeldReason != ""
+	if isHeld {
+		add("The earlier copy is still in use, as " + file.HeldReason)
+	}
+	switch {
+	case file.LastError == "", isHeld && file.ErrorIsHold:
+	case file.Loaded && !isHeld:
+		add("The earlier copy is still in use, as the latest try failed: " + file.LastError)
+	default:
+		add("The latest try failed: " + file.LastError)
+	}
+	return sentences
 }
 
 func day(t time.Time) string {

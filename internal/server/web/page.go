@@ -35,7 +35,7 @@ type pageData struct {
 
 // templates are parsed at the first visit, which most processes never get.
 var templates = sync.OnceValue(func() *template.Template {
-	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState, "failure": failure}
+	functions := template.FuncMap{"ago": ago, "day": day, "state": fileState, "problems": fileProblems}
 	return template.Must(template.New("").Funcs(functions).ParseFS(assets, "assets/page.html"))
 })
 

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -92,6 +93,7 @@ func TestFileStates(t *testing.T) {
 		{catalog.FileStatus{Loaded: true, LastSuccess: old}, "stale"},
 		{catalog.FileStatus{Loaded: true, LastSuccess: now, LastError: "down"}, "stale"},
 		{catalog.FileStatus{Loaded: true, HeldSince: now}, "held back"},
+		{catalog.FileStatus{Loaded: true, LastSuccess: now, SuspectMove: "moved"}, "suspect"},
 		{catalog.FileStatus{Absent: true}, "absent"},
 		{catalog.FileStatus{Absent: true, LastError: "down"}, "not loaded"},
 	} {
@@ -148,15 +150,23 @@ func TestALayerShowsOnlyTheFilesThatItHasHad(t *testing.T) {
 	}
 }
 
-func TestAFailureSaysWhetherAnEarlierCopyIsInUse(t *testing.T) {
-	for want, file := range map[string]catalog.FileStatus{
-		"The earlier copy is still in use. A later download is held back: it is older": {Loaded: true, HeldSince: time.Now(), LastError: "held back: it is older"},
-		"The earlier copy is still in use. A later download is held back.":             {Loaded: true, HeldSince: time.Now()},
-		"The earlier copy is still in use, as the latest try failed: down":             {Loaded: true, LastError: "down"},
-		"down": {LastError: "down"}, "": {Loaded: true},
+func TestEachProblemOfAFileHasItsOwnSentence(t *testing.T) {
+	const inUse, held = "The earlier copy is still in use, as ", "a download is held back: it is older"
+	for _, c := range []struct {
+		file catalog.FileStatus
+		want []string
+	}{
+		{catalog.FileStatus{Loaded: true}, nil},
+		{catalog.FileStatus{LastError: "down."}, []string{"The latest try failed: down."}},
+		{catalog.FileStatus{Loaded: true, LastError: "down"}, []string{inUse + "the latest try failed: down."}},
+		{catalog.FileStatus{Loaded: true, HeldReason: held}, []string{inUse + held + "."}},
+		{catalog.FileStatus{Loaded: true, HeldReason: held, LastError: "held back", ErrorIsHold: true}, []string{inUse + held + "."}},
+		{catalog.FileStatus{Loaded: true, HeldReason: held, LastError: "down"}, []string{inUse + held + ".", "The latest try failed: down."}},
+		{catalog.FileStatus{Loaded: true, LastError: "the cached copy is held back", ErrorIsHold: true}, []string{inUse + "the latest try failed: the cached copy is held back."}},
+		{catalog.FileStatus{Loaded: true, SuspectMove: "9 of 9 entries moved"}, []string{"A recent change is suspect: 9 of 9 entries moved."}},
 	} {
-		if got := failure(file); got != want {
-			t.Errorf("got %q, want %q", got, want)
+		if got := fileProblems(c.file); !slices.Equal(got, c.want) {
+			t.Errorf("%+v: got %q", c.file, got)
 		}
 	}
 }
