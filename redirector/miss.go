@@ -3,6 +3,7 @@ package redirector
 import (
 	"cmp"
 	"net/http"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -25,7 +26,7 @@ func inRootZone(table *matcher.Table, label string) bool {
 	})
 }
 
-const inNoBlock = "It lies in no block that is listed for a registry, so it is probably not allocated yet: check it for a typing mistake."
+const inNoBlock = "It lies in no block that is listed for a registry: check it for a typing mistake."
 
 var missWords = [...]struct{ what, advice string }{
 	registry.DNS:        {"name", "Its last label is no known TLD: check the spelling."},
@@ -41,6 +42,10 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	what := missWords[kind].what
 	// The worst harm is a 404 that a client reads as "this name is free".
 	caution := "No registry was asked, and the " + what + " may well be registered."
+	address := addressAsName(d)
+	if address != "" {
+		caution = "No registry was asked, as this is an IP address and no name. Ask for " + r.BasePath() + "/ip/" + address + " instead."
+	}
 	published, loaded := d.table.Published(kind)
 	if !loaded && d.match == nil {
 		return r.notLoaded(matcher.IANA, "Try again shortly.",
@@ -54,15 +59,14 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	status, reason := r.options.MissStatus, refusal.NoKnownServer
 	lines := []string{"No RDAP server is known for this " + what + ".", caution}
 	page := tldPage(d)
-	block := special.Find(d.Resource)
 	unlisted := winner(unlistedTable(), &d.Query)
 	switch {
 	case d.match != nil:
 		lines = append(lines, "It matches "+describeEntry(d.match)+", which says that its registry has no known RDAP server.")
-	case block != nil:
+	case setAside(d) != "":
 		status, reason = http.StatusNotFound, refusal.SpecialUse
 		lines = []string{
-			describeBlock(d, block),
+			setAside(d),
 			"No registry was asked: no public one holds it. If it is in use, ask whoever runs that network.",
 		}
 		page = ""
@@ -71,7 +75,7 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 			unlisted.Service.URL().String()+". The operator can add it with --unlisted-tlds.")
 	case d.Resource.Prefix().IsValid() && !d.Resource.Prefix().IsSingleIP():
 		lines = append(lines, "A prefix must lie within one registry's block, and this one spans several or lies outside them all; try a single address.")
-	case page == "":
+	case page == "" && address == "":
 		lines = append(lines, missWords[kind].advice)
 	}
 
@@ -92,8 +96,12 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	return &refusal.Refusal{Status: status, Reason: reason, Description: lines, Help: page}
 }
 
-func describeBlock(d *decision, block *special.Block) string {
-	return "This " + missWords[d.Resource.Kind()].what + " lies in " + block.Resource.String() + ", which is set aside for " + block.Purpose + "."
+// addressAsName returns the address in a query such as /domain/193.0.0.1, or "".
+func addressAsName(d *decision) string {
+	if _, err := netip.ParseAddr(d.Resource.String()); err != nil || d.Resource.Kind() != registry.DNS {
+		return ""
+	}
+	return d.Resource.String()
 }
 
 // setAside says that a query is for something private or reserved, or is "". The
@@ -103,7 +111,7 @@ func setAside(d *decision) string {
 	if block == nil || strings.HasPrefix(block.Resource.String(), "example.") {
 		return ""
 	}
-	return describeBlock(d, block)
+	return "This " + missWords[d.Resource.Kind()].what + " lies in " + block.Resource.String() + ", which is set aside for " + block.Purpose + "."
 }
 
 func (r *Redirector) layerNotLoaded(d *decision, layer matcher.Source, caution string) *refusal.Refusal {

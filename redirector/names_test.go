@@ -182,3 +182,41 @@ func TestMissesGiveTheNextStep(t *testing.T) {
 		}
 	})
 }
+
+func TestAMissSaysOnlyWhatIsTrue(t *testing.T) {
+	o := options(layer(matcher.IANA, registry.DNS, "org https://org.example/"), layer(matcher.IANA, registry.ASN, "1 https://a.example/"), layer(matcher.IANA, registry.IPv6, "2a00::/12 https://a.example/"))
+	o.MissStatus, o.BasePath = 501, "/rdap"
+	for _, o.RegisteredDomain = range []bool{false, true} {
+		for text, phrases := range map[string][]string{
+			"example.com":           {"501", "no-known-server", "may well be registered", "NOT no public one"},
+			"a.example":             {"404", "special-use", "no public one"},
+			"/domain/193.0.0.1":     {"501", "no-known-server", "/domain/193.0.0.1 5", "Ask for /rdap/ip/193.0.0.1 instead", "NOT may well", "NOT registered domain", "NOT TLD"},
+			"/nameserver/193.0.0.1": {"501", "/rdap/ip/193.0.0.1"},
+			"/domain/193.0.0":       {"501", "no known TLD", "NOT /ip/", "NOT registered domain"},
+			"/domain/www.a.b1":      {"501", "registered domain"},
+			"AS65552":               {"501", "may well be registered", "typing mistake", "NOT not allocated"},
+			"4000::1":               {"501", "may well be registered", "NOT not allocated", "NOT no name"},
+		} {
+			testkit.WantText(t, fmt.Sprint(testkit.Must(redirector.New(o)).Explain(text, true)), phrases...)
+		}
+	}
+}
+
+// Another instance's merged file has the unlisted zones as entries of IANA's.
+func TestOnlyACopyOfAnUnlistedZoneCountsAsOne(t *testing.T) {
+	for _, c := range []struct {
+		iana, name string
+		unlisted   bool
+		want       string
+	}{
+		{"uk.com https://rdap.centralnic.com/uk.com/", "uk.com", true, "com"},
+		{"uk.com https://rdap.centralnic.com/uk.com/", "uk.com", false, "uk.com"},
+		{"uk.com https://other.example/", "uk.com", true, "uk.com"},
+		{"zone.de https://rdap.denic.de/", "zone.de", true, "zone.de"},
+	} {
+		layers := slices.Concat(map[bool][]matcher.Layer{true: withUnlisted(), false: testLayers}[c.unlisted], []matcher.Layer{layer(matcher.IANA, registry.DNS, c.iana)})
+		if got := testkit.Must(redirector.New(options(layers...))).Explain(c.name, true).Entry; got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}

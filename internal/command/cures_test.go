@@ -54,8 +54,8 @@ func TestThePagesWordsFitThePaste(t *testing.T) {
 		"https://a.com/?" + strings.Repeat("a=b&", 750): {"paste only the site&#39;s name", "NOT 4 KiB"},
 		strings.Repeat("word ", 8000):                   {"If you pasted a long text"},
 		"a.org":                                         {">" + s.Plain.Base + "/relay/domain/a.org</a>", "this service fetches the record", "NOT Relayed"},
-		"AS65552":                                       {"not allocated yet", "NOT single"},
-		"4000::1":                                       {"not allocated yet", "NOT single"},
+		"AS65552":                                       {"in no block that is listed", "NOT single"},
+		"4000::1":                                       {"in no block that is listed", "NOT single"},
 		"0.0.0.0/1":                                     {"try a single address"},
 		"https://localhost:8080/":                       {"local network", "NOT header."},
 	} {

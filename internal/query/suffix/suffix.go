@@ -49,7 +49,8 @@ func IsPrivatelyRun(name, registered string) bool {
 // Registered returns the name with one label more than the longer of its public
 // suffix and zone, which is a suffix of it too. A name with no more is unchanged.
 func Registered(name, zone string) string {
-	if strings.Count(name, ".") < 2 {
+	isNumeric := strings.Trim(LastLabel(name), "0123456789") == "" // as an address is, and no TLD (RFC 3696, 2)
+	if strings.Count(name, ".") < 2 || isNumeric {
 		return name
 	}
 	if public := publicSuffix(name, icannRules); len(public) > len(zone) {
