@@ -2,7 +2,6 @@ package resolver
 
 import (
 	"errors"
-	"regexp"
 	"strings"
 
 	"rdap-redirector/internal/query/refusal"
@@ -36,22 +35,34 @@ func errorOf(e redirector.Explanation) error {
 	case refusal.MalformedQuery.String(), refusal.TooLong.String(), "": // the last is for /help
 		kind = ErrInvalid
 	}
-	return inFields(reworded{strings.Join(e.Description, " "), kind})
+	text := strings.Join(e.Description, " ")
+	if !errors.Is(kind, ErrInvalid) { // whose description may quote the caller's text
+		text = flagsInAdvice.Replace(text)
+	}
+	return reworded{text, kind}
 }
 
-// fields are those that stand for the flags which the binary's messages name.
-var fields = map[string]string{
-	"--source": "Options.Source", "--override": "Options.Override", "--supplement": "Options.Supplement", "--rir-stats": "Options.RIRStats",
-	"--offline": "Options.Offline", "--allow-http-source": "Options.AllowHTTPSource", "--unlisted-tlds": "Options.Recommended", "base-path": "Options.BasePath",
-}
+// The binary's messages name flags, where a program has options.
+var (
+	flagsInAdvice = strings.NewReplacer("--offline forbids", "Options.Offline forbids", "with --unlisted-tlds", "with Options.Recommended")
 
-var flagForm = regexp.MustCompile(`^base-path|(?m:^| )--[a-z-]+`)
+	flagsAtStart = map[string]string{
+		"--source": "Options.Source", "--override": "Options.Override", "--supplement": "Options.Supplement",
+		"--rir-stats": "Options.RIRStats", "base-path": "Options.BasePath",
+	}
+)
 
+// inFields rewords an error of Open's. A line has a flag only as its first or its last word. What lies between may be the caller's own path.
 func inFields(err error) error {
-	return reworded{flagForm.ReplaceAllStringFunc(err.Error(), func(match string) string {
-		if flag := strings.TrimSpace(match); fields[flag] != "" {
-			return strings.TrimSuffix(match, flag) + fields[flag]
+	lines := strings.Split(err.Error(), "\n")
+	for i, line := range lines {
+		if flag, rest, _ := strings.Cut(line, ": "); flagsAtStart[flag] != "" {
+			line = flagsAtStart[flag] + ": " + rest
 		}
-		return match
-	}), err}
+		if rest, found := strings.CutSuffix(line, "use https, or --allow-http-source"); found {
+			line = rest + "use https, or Options.AllowHTTPSource"
+		}
+		lines[i] = line
+	}
+	return reworded{strings.Join(lines, "\n"), err}
 }

@@ -52,3 +52,33 @@ func TestAResolverCanBeMountedAndGivenATransport(t *testing.T) {
 		t.Errorf("got %d %q", w.Code, got)
 	}
 }
+
+func TestAnErrorLeavesTheCallersTextAsItIs(t *testing.T) {
+	for _, path := range []string{"my --source dir", "--override: a", "use https, or --allow-http-source"} {
+		_, err := resolver.Open(t.Context(), resolver.Options{Source: path})
+		testkit.WantText(t, err.Error(), "Options.Source: open "+path+": ")
+	}
+}
+
+func TestABrokenFileAtTheSourceIsNoError(t *testing.T) {
+	dir := t.TempDir()
+	testkit.Write(t, dir, "dns.json", "{")
+	if _, err := open(t, resolver.Options{Source: dir}).Resolve("a.museum"); !errors.Is(err, resolver.ErrNotLoaded) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// watchedTransport counts how often its idle connections are closed.
+type watchedTransport struct {
+	http.Transport
+	closed int
+}
+
+func (w *watchedTransport) CloseIdleConnections() { w.closed++ }
+
+func TestTheCallersTransportKeepsItsConnections(t *testing.T) {
+	var transport watchedTransport
+	if _ = open(t, resolver.Options{Source: source, Transport: &transport}).Close(); transport.closed > 0 {
+		t.Error("they were closed")
+	}
+}

@@ -75,20 +75,19 @@ type Resolver struct {
 // Open waits for the first data, and keeps it fresh until Close. A slow source can make it wait for
 // 30 s if IANA's files are not in the cache, and for 10 minutes if the RIRs' statistics are not, or are
 // over a week old. Otherwise it waits for a few seconds at most. ctx limits only that wait, and Open fails if it
-// ends first. Open also fails for a mistake in the options or in a local file.
+// ends first. Open also fails for a mistake in the options, in an override or in a supplement.
 //
-// A source that is down is no error. The Resolver then answers from the cache or from a small
-// built-in table, gives the reason "data-not-loaded" where it cannot tell, and keeps trying.
+// A source that is down, or that has a broken file, is no error. The Resolver then answers from the cache or from a
+// small built-in table, gives the reason "data-not-loaded" where it cannot tell, and keeps trying. The files
+// of a directory are not cached.
 func Open(ctx context.Context, options Options) (*Resolver, error) {
 	log, wired := cmp.Or(options.Logger, slog.New(slog.DiscardHandler)), options.wired()
-	// Downloads are hours apart, and a connection that was kept would outlive Close.
-	if wired.Fetcher.Transport = options.Transport; options.Transport == nil {
-		wired.Fetcher.Transport = sendonce.Fresh(http.DefaultTransport)
-	}
-	endDials := func() {
-		if own, ok := wired.Fetcher.Transport.(*http.Transport); ok && options.Transport == nil {
-			own.CloseIdleConnections()
-		}
+	wired.Fetcher.Transport = options.Transport
+	endDials := func() {}
+	if options.Transport == nil {
+		// Downloads are hours apart, and a connection that was kept would outlive Close.
+		own := &http.Client{Transport: sendonce.Fresh(http.DefaultTransport)}
+		wired.Fetcher.Transport, endDials = own.Transport, own.CloseIdleConnections
 	}
 	defer endDials()
 
