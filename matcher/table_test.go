@@ -203,6 +203,23 @@ func TestHoldingsAgreeWithBruteForce(t *testing.T) {
 	}
 }
 
+func TestATransferIsJudgedOnlyByIANAsEntriesOfItsKind(t *testing.T) {
+	holder, numbers := service("holder"), testkit.Must(registry.ParseASRange("0-9"))
+	holdings := []matcher.Holding{{Kind: registry.ASN, Spans: []registry.Span{numbers.Span()}, Service: holder}}
+	for _, c := range []struct {
+		source, want matcher.Source
+		entry        registry.Resource
+	}{
+		{matcher.IANA, matcher.IANA, numbers}, {matcher.Starter, matcher.Starter, numbers}, {matcher.Supplement, matcher.RIRStats, numbers},
+		{matcher.IANA, matcher.RIRStats, testkit.Must(registry.ParsePrefix("0.0.0.0/8"))},
+	} {
+		file := &registry.File{Kind: c.entry.Kind(), Entries: []registry.Entry{{Resource: c.entry, Service: holder}}}
+		if got := matcher.New([]matcher.Layer{{Source: c.source, File: file}}, holdings).Match(numbers); got == nil || got.Source != c.want {
+			t.Errorf("%+v: got %+v", c, got)
+		}
+	}
+}
+
 var queries = map[string]registry.Resource{
 	"name": testkit.Must(registry.ParseName("www.example.com")),
 	"AS":   testkit.Must(registry.ParseASRange("3333")),

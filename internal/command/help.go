@@ -51,6 +51,9 @@ func writeHelp(w io.Writer, cmd command, flags *pflag.FlagSet) {
 		writeGroup(w, groups[slices.IndexFunc(groups, func(g settings.Group) bool { return g.Title == title })], cmd)
 	}
 	fmt.Fprint(w, settingsNote)
+	if len(cmd.ownFlags) > 0 {
+		fmt.Fprintln(w, `Those under "Flags" are no settings, and can be given only on the command line.`)
+	}
 }
 
 // writeGroup writes those of a group's settings that affect a command, if there are any.

@@ -31,5 +31,7 @@ func TestHelpListsWhatACommandUses(t *testing.T) {
 		}
 	}
 	testkit.WantText(t, strings.Join(strings.Fields(run(t, command.Process{}, "get", "--help").stdout), " "), "0, or a rate above 2, turns the built-in limits off")
+	expect(t, 0, "can be given only on the command line", "get", "--help")
+	testkit.WantText(t, run(t, command.Process{}, "--help").stdout, "NOT only on the command line")
 	expect(t, 0, "a.com -> ", "lookup", "--relay", "--relay-ttl", "1m", "--access-log", "--max-age", "1m", "a.com")
 }

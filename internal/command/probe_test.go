@@ -33,6 +33,8 @@ func TestProbe(t *testing.T) {
 	}
 	expect(t, 0, "co.uk  shop.co.uk  "+mock.URL+"/  ok", "probe", "--supplement", dir, "www.shop.co.uk")
 	expect(t, 1, "unreachable  no RDAP server is known", "probe", "--supplement", dir, "ox.ac.uk")
-	expect(t, 2, `"AS1" is no registered domain`, "probe", "AS1")
+	for _, text := range []string{"AS1", "/nameserver/ns.a.de", "de", "/domain/a.de?versioning=a-1.0", "1.0.0.10.in-addr.arpa"} {
+		expect(t, 2, `"`+text+`" is no registered domain`, "probe", "--supplement", dir, "--tld-server=", text)
+	}
 	expect(t, 2, "probe needs registered names", "probe")
 }

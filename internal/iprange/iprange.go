@@ -25,7 +25,7 @@ var (
 func PlainDashes(text string) string {
 	return strings.Map(func(c rune) rune {
 		switch {
-		case c == '\u2212', c > unicode.MaxASCII && unicode.Is(unicode.Dash, c):
+		case unicode.Is(unicode.Dash, c): // which has the minus sign too
 			return '-'
 		case unicode.IsSpace(c):
 			return ' '

@@ -22,7 +22,7 @@ func (s Set) Has(u registry.BaseURL) bool {
 
 // Without returns a service less our own base URLs, or nil if it has no other.
 func (s Set) Without(service *registry.Service) *registry.Service {
-	if len(s) == 0 || !slices.ContainsFunc(service.URLs(), s.Has) {
+	if !slices.ContainsFunc(service.URLs(), s.Has) {
 		return service
 	}
 	return registry.NewService(slices.DeleteFunc(slices.Clone(service.URLs()), s.Has)...)

@@ -21,3 +21,14 @@ func TestHas(t *testing.T) {
 		}
 	}
 }
+
+func TestWithout(t *testing.T) {
+	ours, theirs := testkit.Must(registry.ParseBaseURL("https://us.example/")), testkit.Must(registry.ParseBaseURL("https://them.example/"))
+	own, other := ownurl.Set{ours}, registry.NewService(theirs)
+	if own.Without(other) != other || ownurl.Set(nil).Without(other) != other {
+		t.Error("a service with no URL of ours was copied")
+	}
+	if both := own.Without(registry.NewService(ours, theirs)); len(both.URLs()) != 1 || both.URL() != theirs || own.Without(registry.NewService(ours)) != nil {
+		t.Errorf("got %v", both.URLs())
+	}
+}

@@ -204,6 +204,11 @@ var lists = []struct{ input, column, want, phrase string }{
 	{"asn,x\n#N/A,x\n#REF!,x\n#NOTE,x\n174,x", "", "2:! 3:! 5:174", ""},
 	{"#1,a.com\n#2,b.com", "2", "1:a.com 2:b.com", ""},
 
+	// A "#" within a row starts a comment only where there is no header and no --column.
+	{"a.com,x # y,b.net", "", "1:a.com", ""},
+	{"Kunde,Ziel\nx,a.com\nx # y,b.com", "", "2:a.com 3:b.com", ""},
+	{"x,a.com\nx # y,b.com", "2", "1:a.com 2:b.com", ""},
+
 	// Quotes.
 	{"note,domain\n\"a b\" ,\"example.com\"\n\"a \"b, c\" d\",a.com", "", "2:example.com 3:a.com", ""},
 	{"note,domain\nab.\x00,a.com\nab\x00\x00,b.com\x00", "", "2:a.com 3:b.com", ""},
