@@ -107,7 +107,9 @@ func (r *run) leave(l *lane, job *Job, a answer, last *failure) {
 // endLane settles the jobs that wait in a lane. With no cause, each has its own last failure, and the lane takes new ones.
 func (r *run) endLane(l *lane, cause *failure) {
 	l.ended = cause
-	for _, job := range l.rule.Drain() {
+	jobs := l.rule.Drain()
+	for i, job := range jobs {
+		jobs[i] = nil // so that a job's memory is free once it is settled
 		r.count(l, job, -1)
 		r.giveNoAnswer(job, *cmp.Or(cause, job.failure))
 	}

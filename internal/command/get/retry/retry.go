@@ -265,7 +265,7 @@ func (h *Host[Row]) startLaterPass() {
 
 // Drain takes out every row that is not under way.
 func (h *Host[Row]) Drain() []Row {
-	rows := slices.Concat(h.unfinished, h.ahead, h.due, h.failed)
+	rows := slices.Concat(h.failed, h.unfinished, h.ahead, h.due)
 	h.unfinished, h.ahead, h.due, h.failed = nil, nil, nil, nil
 	return rows
 }
