@@ -102,7 +102,7 @@ func serveRecord(w http.ResponseWriter, r *http.Request) {
 	case strings.HasPrefix(name, "unused"):
 		w.WriteHeader(http.StatusNotFound)
 	case strings.Contains(r.URL.Path, "/ip/"):
-		fmt.Fprintf(w, `{"objectClassName":"ip network","name":"EXAMPLE-NET","startAddress":"193.0.0.0","endAddress":"193.0.7.255","country":"NL","status":["active"],"entities":[%s,%s]}`,
+		fmt.Fprintf(w, `{"objectClassName":"ip network","name":"EXAMPLE-NET","startAddress":"193.0.0.0","endAddress":"193.0.7.255","country":"NL","status":["active"],"remarks":[{"description":["Example office"]}],"entities":[%s,%s]}`,
 			entity("registrant", "fn", "Example Networks"), entity("abuse", "email", "abuse@networks.example"))
 	case strings.Contains(r.URL.Path, "registrar"):
 		fmt.Fprintf(w, `{"objectClassName":"domain","ldhName":%q,"entities":[%s]}`, name, entity("registrant", "org", "Example Holder Ltd"))
@@ -128,6 +128,9 @@ func (s *shell) run(line, shown string) string {
 	if slices.Contains(args, "--relay") || slices.Contains(args, "get") {
 		local = append(local, "--source="+s.mock+toMocks, "--no-starter")
 	}
+	if i := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "http://127.0.0.1:8080/") }); i > 0 && args[0] != "curl" {
+		args[i] = strings.Replace(args[i], "http://127.0.0.1:8080", s.service.Plain.Base, 1)
+	}
 	switch last := args[len(args)-1]; {
 	case args[0] == "cat":
 		_ = os.MkdirAll(filepath.Join(s.dir, filepath.Dir(last)), 0o700)
@@ -139,7 +142,7 @@ func (s *shell) run(line, shown string) string {
 		if s.service == nil { // the README starts it with go run
 			s.run("rdap-redirector --recommended &", "")
 		}
-		answer := s.service.Plain.Get(s, strings.TrimPrefix(last, "http://127.0.0.1:8080"))
+		answer := s.service.Plain.Get(s, last[len("http://127.0.0.1:8080"):]) // of the service that was started last
 		if args[1] == "-i" {
 			answer.Text = head(answer, shown) + "\n" + answer.Text
 		}
@@ -149,9 +152,6 @@ func (s *shell) run(line, shown string) string {
 			slices.Concat(local, args[1:len(args)-1], []string{"--listen=127.0.0.1:0"})...)
 		testkit.Eventually(s, "IANA's five files", func() bool { return strings.Count(s.service.Log.String(), "msg=loaded layer=iana") == 5 })
 		return ""
-	}
-	if i := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "http://127.0.0.1:8080/") }); i > 0 {
-		args[i] = strings.Replace(args[i], "http://127.0.0.1:8080", s.service.Plain.Base, 1)
 	}
 	process := exec.Command(testkit.Binary())
 	if i := slices.Index(args, "<"); i > 0 {
