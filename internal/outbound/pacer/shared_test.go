@@ -151,6 +151,23 @@ func TestTurnsThatWereBookedBeforeAPauseAreNotAllUsedAtItsEnd(t *testing.T) {
 	})
 }
 
+func TestAWaitForOtherProcessesIsReportedWhileARequestWaits(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dir := t.TempDir()
+		gaps(t, process(t, dir, 0.2), burst)
+		p := process(t, dir, 0.2)
+		ctx, leave := context.WithCancel(t.Context())
+		defer leave()
+		go func() { _, _ = p.Wait(ctx, Request{Host: "a", Patience: patience}) }()
+		for _, want := range []string{"map[a:5s]", "map[]"} {
+			if synctest.Wait(); fmt.Sprint(p.HeldByOthers()) != want {
+				t.Errorf("got %v, want %s", p.HeldByOthers(), want)
+			}
+			leave()
+		}
+	})
+}
+
 func TestALaterHopBorrowsFromTheSharedPaceToo(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()

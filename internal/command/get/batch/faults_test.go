@@ -14,6 +14,7 @@ import (
 
 	"rdap-redirector/internal/outbound"
 	"rdap-redirector/internal/outbound/pacer"
+	"rdap-redirector/internal/outbound/pausefile"
 )
 
 func TestAHostThatIsBarredIsGivenUpAtOnceWithItsCure(t *testing.T) {
@@ -65,6 +66,20 @@ func TestALongWaitForALimitThatOtherRunsHaveUsedUpIsExplained(t *testing.T) {
 			if w.want("a", "found:2", 2, 2*span+time.Second); fmt.Sprint(said) != want {
 				w.Errorf("got %q", said)
 			}
+		})
+	}
+}
+
+func TestAStoredPauseThatIsTooLongEndsAHostsRows(t *testing.T) {
+	for ours, phrase := range map[bool]string{false: "a has asked for a pause until", true: "so we have chosen a pause until"} {
+		dir := t.TempDir()
+		inWorld(t, func(w *world) {
+			w.options.Records.Pacing.CacheDir = dir
+			_ = pausefile.Add(dir, "a", pausefile.Pause{Until: time.Now().Add(time.Hour), Length: time.Hour, Ours: ours})
+			w.serve("a", always(record))
+			w.run(names("a", 20))
+			w.want("a", "unknown:20", 0, 0)
+			w.wantDetail("n19.a", phrase)
 		})
 	}
 }

@@ -83,3 +83,16 @@ func TestAPartialResultReplacesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyARegularFileCanBeLostAsTheInput(t *testing.T) {
+	dir := t.TempDir()
+	input, other := testkit.Write(t, dir, "in.csv", ""), testkit.Write(t, dir, "out.csv", "")
+	for _, c := range []struct {
+		input, output string
+		refused       bool
+	}{{input, input, true}, {input, other, false}, {os.DevNull, os.DevNull, false}} {
+		if err := Check(c.output, testkit.Must(os.Stat(c.input))); (err != nil) != c.refused {
+			t.Errorf("%+v: got %v", c, err)
+		}
+	}
+}

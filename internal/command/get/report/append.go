@@ -50,9 +50,9 @@ func (a *appender) writeTop(out *bufio.Writer) {
 		own := make([]string, a.Width)
 		for i := range own {
 			own[i] = fmt.Sprint("column_", i+1)
-		}
-		if a.Column >= 0 && a.Column < a.Width {
-			own[a.Column] = "query"
+			if i == a.Column {
+				own[i] = "query"
+			}
 		}
 		a.writeLine(out, own, a.addedNames())
 	}

@@ -116,3 +116,15 @@ func TestEmptyRowsUnderAWideHeaderAreNotGatheredInMemory(t *testing.T) {
 		t.Errorf("got %+v", out)
 	}
 }
+
+func TestIsAppended(t *testing.T) {
+	for _, c := range []struct {
+		text   string
+		header int
+		want   bool
+	}{{"rdap_result", 1, true}, {"rdap_result", 0, false}, {"rdap_mine", 1, false}, {"result", 1, false}} {
+		if got := report.IsAppended(&list.Sheet{Separator: ",", Header: c.header, Rows: []list.SheetRow{{Line: 1, Text: c.text}}}); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
