@@ -196,7 +196,7 @@ func TestSearchResults(t *testing.T) {
 var realNumbers = map[string]string{
 	"/autnum/703": "UUNET||701 - 705|", "/autnum/2914": "NTT-LTD-2914|||", "/autnum/2515": "JPNIC|Japan Network Information Center||JP",
 	"/autnum/8283": "COLOCLUE-AS|Netwerkvereniging Coloclue, Amsterdam, Netherlands||", "/autnum/53170": "ASN53170|||BR", "/autnum/27648": "|||",
-	"/ip/93.192.0.0": "DTAG-DIAL25|Deutsche Telekom AG|93.192.0.0/11|DE", "/ip/41.0.0.0": "|Vodacom Bussiness (ASN 36994)|41.0.0.0/16|ZA",
+	"/ip/93.192.0.0": "DTAG-DIAL25|Deutsche Telekom AG|93.192.0.0/11|DE", "/ip/41.0.0.0": "|Vodacom Bussiness (ASN 36994)|41.0.0.0/16|ZA", //nolint:misspell // the record spells it so
 	"/ip/1.1.1.0": "APNIC-LABS|APNIC and Cloudflare DNS Resolver project|1.1.1.0/24|AU", "/ip/2001:43f8:7b0::": "ORG-TA38-AFRINIC||2001:43f8:7b0::/48|KE",
 	"/ip/146.20.154.134": "RSPC-C9D2AACE-8A88-4E87-9A7A-611FFFC095A8||146.20.154.134/31|",
 }
