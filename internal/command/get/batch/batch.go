@@ -42,6 +42,7 @@ type Job struct {
 	Refusal *refusal.Refusal // in place of a Target
 	Rows    []int
 
+	lane *lane // that it is in, or was last in
 	progress
 
 	// A job's first step is the registry's record. These are set while it waits for the registrar's.

@@ -44,7 +44,6 @@ type lane struct {
 	host     string
 	rule     *retry.Host[*Job]
 	jobs     census
-	underWay int
 	timer    *time.Timer
 	withdraw func()   // takes back the request that waits for the host's next turn; nil if none does
 	ended    *failure // why the host is asked no more
@@ -58,7 +57,7 @@ func (r *run) enqueue(job *Job) {
 	}
 	r.count(l, job, 1)
 	l.rule.Add(job, job.isBegun()) // a row that has been begun goes first, as it may hold a record
-	l.timer.Reset(0)
+	job.lane = l
 }
 
 func (r *run) laneOf(host string) *lane {
@@ -68,7 +67,7 @@ func (r *run) laneOf(host string) *lane {
 	pacing := r.Records.Pacing
 	hurried := r.Rows < 3 || pacing.MaxPause < time.Minute
 	l := &lane{host: host, rule: retry.New[*Job](retry.Options{Interval: pacing.Rates.Interval(host), Hurried: hurried, Random: r.Random})}
-	l.timer = time.AfterFunc(0, func() { r.post(func() { r.advance(l) }) })
+	l.timer = time.AfterFunc(0, func() { r.post(func() { r.advance(l) }) }) // its first firing starts the lane
 	r.lanes[host] = l
 	return l
 }
@@ -81,7 +80,7 @@ func (r *run) count(l *lane, job *Job, change int) {
 // advance sends a lane's next request, if it is time for that.
 func (r *run) advance(l *lane) {
 	isFull := r.heldBytes > maxHeld
-	if l.withdraw != nil || l.underWay >= records.FetchesPerHost || isFull && l.jobs.begun == 0 {
+	if l.withdraw != nil || l.rule.UnderWay >= records.FetchesPerHost || isFull && l.jobs.begun == 0 {
 		return
 	}
 	// Any other lane's new job may yet be passed on to this one, unless the registries are waiting for memory.
@@ -112,7 +111,6 @@ func (r *run) send(l *lane, request *retry.Request[*Job]) {
 	hop.Fresh = hop.Fresh || l.rule.Gap > 0
 	wanted, withdraw := context.WithCancel(context.Background())
 	l.withdraw = withdraw
-	l.underWay++
 	client := records.Client{Hop: &hop, Watch: func() (context.Context, func()) { return wanted, withdraw }}
 	leaveQueue := sync.OnceFunc(func() { l.withdraw = nil })
 	client.HadTurn = func() {
@@ -134,9 +132,9 @@ func (r *run) send(l *lane, request *retry.Request[*Job]) {
 		a := r.read(visit, res, target, link == nil)
 		r.post(func() {
 			leaveQueue()
-			l.underWay--
 			r.receive(l, request, a)
 			r.advance(l)
+			r.advance(job.lane) // which may now be another host's
 		})
 	}()
 }

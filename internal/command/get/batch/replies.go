@@ -41,7 +41,7 @@ func (r *run) receive(l *lane, request *retry.Request[*Job], a answer) {
 	switch {
 	case l.ended != nil:
 	case isOwn && r.isPausedTooLong(a):
-		r.endLane(l, r.pausedTooLong(a))
+		r.endLane(l, last)
 		delete(r.lanes, l.host) // rows that come after the pause get a new lane
 	case ending == retry.GivenUp, isOwn && outbound.IsBarred(a.Err) && l.rule.Answers == 0:
 		r.endLane(l, r.givenUp(l, a))

@@ -38,6 +38,7 @@ type Options struct {
 type Host[Row any] struct {
 	// The caller may read these.
 	Answers        int
+	UnderWay       int
 	FailuresInARow int           // across passes
 	Gap            time.Duration // 0 while the rate alone sets the pace
 
@@ -46,7 +47,6 @@ type Host[Row any] struct {
 	unfinished []Row // in the middle of a try
 	ahead, due []Row // still to be sent in this pass, in that order
 	failed     []Row // for the next pass
-	underWay   int
 
 	isLaterPass  bool
 	passAnswered bool
@@ -83,16 +83,16 @@ func (h *Host[Row]) Add(row Row, ahead bool) {
 // Next returns the request to send now, or nil. With nil, a wait of 0 means that only an event can make one due.
 // more says that rows can still be added. Do not call Next again before the request is Sent, or has ended.
 func (h *Host[Row]) Next(now time.Time, more bool) (request *Request[Row], wait time.Duration) {
-	if h.left() == 0 && h.underWay == 0 && len(h.failed) > 0 && !more {
+	if h.left() == 0 && h.UnderWay == 0 && len(h.failed) > 0 && !more {
 		h.endFirstPass(now)
 	}
-	if h.left() == 0 || h.FailuresInARow > 0 && h.underWay > 0 {
+	if h.left() == 0 || h.FailuresInARow > 0 && h.UnderWay > 0 {
 		return nil, 0
 	}
 	if wait := max(h.notBefore.Sub(now), h.lastSent.Add(h.Gap).Sub(now)); wait > 0 {
 		return nil, wait
 	}
-	h.underWay++
+	h.UnderWay++
 	return &Request[Row]{Row: h.pick(), failures: h.failures}, 0
 }
 
@@ -155,7 +155,7 @@ const (
 
 // End takes what came of a request.
 func (h *Host[Row]) End(request *Request[Row], reply Reply, now time.Time) Ending {
-	h.underWay--
+	h.UnderWay--
 	if reply.Pause > 0 {
 		h.pauseEnds = now.Add(reply.Pause)
 	}
@@ -171,7 +171,7 @@ func (h *Host[Row]) End(request *Request[Row], reply Reply, now time.Time) Endin
 			return GivenUp
 		}
 	}
-	if h.isLaterPass && h.underWay == 0 && (h.left() == 0 || h.streak >= maxStreak) {
+	if h.isLaterPass && h.UnderWay == 0 && (h.left() == 0 || h.streak >= maxStreak) {
 		return h.endLaterPass(now)
 	}
 	return GoesOn
