@@ -59,14 +59,15 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 	status, reason := r.options.MissStatus, refusal.NoKnownServer
 	lines := []string{"No RDAP server is known for this " + what + ".", caution}
 	page := tldPage(d)
+	reserved := setAside(d)
 	unlisted := winner(unlistedTable(), &d.Query)
 	switch {
 	case d.match != nil:
 		lines = append(lines, "It matches "+describeEntry(d.match)+", which says that its registry has no known RDAP server.")
-	case setAside(d) != "":
+	case reserved != "":
 		status, reason = http.StatusNotFound, refusal.SpecialUse
 		lines = []string{
-			setAside(d),
+			reserved,
 			"No registry was asked: no public one holds it. If it is in use, ask whoever runs that network.",
 		}
 		page = ""
@@ -98,7 +99,10 @@ func (r *Redirector) miss(d *decision) *refusal.Refusal {
 
 // addressAsName returns the address in a query such as /domain/193.0.0.1, or "".
 func addressAsName(d *decision) string {
-	if _, err := netip.ParseAddr(d.Resource.String()); err != nil || d.Resource.Kind() != registry.DNS {
+	if d.Resource.Kind() != registry.DNS {
+		return ""
+	}
+	if _, err := netip.ParseAddr(d.Resource.String()); err != nil {
 		return ""
 	}
 	return d.Resource.String()

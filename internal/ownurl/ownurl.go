@@ -13,8 +13,8 @@ type Set []registry.BaseURL
 
 // Has ignores the scheme: a redirect from our https to our http would loop too.
 func (s Set) Has(u registry.BaseURL) bool {
-	host, path := place(u)
 	return slices.ContainsFunc(s, func(own registry.BaseURL) bool {
+		host, path := place(u) // in here, a redirect with no public URL does not pay for it
 		ownHost, ownPath := place(own)
 		return ownHost == host && ownPath == path
 	})

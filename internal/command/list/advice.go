@@ -18,20 +18,16 @@ func (r *reader) advise(l layout, cells []string) string {
 	if l.columns != nil && !l.named && dnsExport.MatchString(headerKeys(l.header)) { // its names may be relative, as www.shop is
 		return ""
 	}
-	others := find(cells, func(string) bool { return true })
-	return r.adviseAmong(l, cells, slices.DeleteFunc(others, func(i int) bool { return slices.Contains(l.columns, i) }))
+	return r.adviseAmong(l, cells, func(column int) bool { return !l.has(column) })
 }
 
 // adviseAmong names the first of some columns that holds a query in this row.
-func (r *reader) adviseAmong(l layout, cells []string, columns []int) string {
+func (r *reader) adviseAmong(l layout, cells []string, isCandidate func(column int) bool) string {
 	if l.separator == " " {
 		return r.nameCandidates(cells)
 	}
-	for _, i := range columns {
-		if i >= len(cells) {
-			break
-		}
-		if v := r.Classify(cells[i]); v.Form == pasted.Plain && v.Part != pasted.Inner {
+	for i, cell := range cells {
+		if v := r.Classify(cell); v.Form == pasted.Plain && v.Part != pasted.Inner && isCandidate(i) {
 			if l.separator == isJSON {
 				return fmt.Sprintf("If the queries are in the member %[1]q, give --column %[1]q.", problems.Clip(l.header[i]))
 			}

@@ -24,6 +24,9 @@ type layout struct {
 // isJSON stands for the separator of JSON lines, whose members are their cells.
 const isJSON = "{"
 
+// has reports whether a column is one of those that hold queries.
+func (l layout) has(column int) bool { return slices.Contains(l.columns, column) }
+
 func (l layout) describe(columns ...int) string {
 	var list []string
 	for _, i := range columns {

@@ -18,7 +18,7 @@ func (r *reader) pick(row Row, cells []string) Row {
 	var chosen, path, misfit string
 	var leads, mistyped bool
 	for i, cell := range cells {
-		expected := slices.Contains(r.columns, i)
+		expected := r.has(i)
 		if bare(cell) == "" || r.named && !expected {
 			continue
 		}
@@ -34,7 +34,7 @@ func (r *reader) pick(row Row, cells []string) Row {
 			chosen, path, leads = cell, v.Path, slices.Contains(r.leads, i)
 		case v.Path != path: // cells that come to the same query leave no doubt
 			row.Problem = "Several cells of this row are queries, and it is not clear which is meant."
-			row.Advice = cmp.Or(r.adviseAmong(r.layout, cells, r.columns), r.advise(r.layout, cells))
+			row.Advice = cmp.Or(r.adviseAmong(r.layout, cells, r.has), r.advise(r.layout, cells))
 			return row
 		}
 	}
